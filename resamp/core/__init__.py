@@ -1,0 +1,1 @@
+"""Arrays in, rasters out: the resampling itself."""

@@ -1,0 +1,1 @@
+"""Where pixels go: sizes, fits, transforms and Jacobians. No pixel values."""

@@ -1,0 +1,1 @@
+"""What each method is: formulas, parameters and the catalogue. No images, no files."""

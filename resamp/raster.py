@@ -1,0 +1,80 @@
+"""An image that is computed in bands of rows, as its consumer asks for them."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from resamp.arrays import Array
+from resamp.threads import ordered_map
+
+R = TypeVar("R")
+
+_COPY_BAND_SAMPLES = 1 << 19
+
+
+@dataclass(frozen=True)
+class Raster:
+    """`render(top, out)` fills `out`, a contiguous (rows, width, channels) band.
+
+    `top` is a multiple of `band_height`. Bands are independent, so any thread may render any
+    band, any number of times, with the same result.
+    """
+
+    shape: tuple[int, int, int]
+    dtype: np.dtype[Any]
+    band_height: int
+    render: Callable[[int, Array], None]
+
+    @staticmethod
+    def of(image: Array) -> "Raster":
+        """Present an existing (height, width, channels) array as bands."""
+        height, width, channels = image.shape
+
+        def render(top: int, out: Array) -> None:
+            out[...] = image[top : top + len(out)]
+
+        rows = max(1, _COPY_BAND_SAMPLES // (width * channels))
+        return Raster((height, width, channels), image.dtype, rows, render)
+
+    def band(self, top: int) -> Array:
+        """Render the band that starts at row `top` into a new array."""
+        rows = min(self.band_height, self.shape[0] - top)
+        out = np.empty((rows, *self.shape[1:]), self.dtype)
+        self.render(top, out)
+        return out
+
+    def map(self, function: Callable[[int, Array], R]) -> Generator[R, None, None]:
+        """Yield `function(top, band)` from top to bottom; both steps run in the thread pool."""
+        return ordered_map(lambda top: function(top, self.band(top)), self._tops())
+
+    def array(self) -> Array:
+        """Render the whole image."""
+        out = np.empty(self.shape, self.dtype)
+        for _ in ordered_map(
+            lambda top: self.render(top, out[top : top + self.band_height]), self._tops()
+        ):
+            pass
+        return out
+
+    def then(self, function: Callable[[Array], Array], channels: int, dtype: DTypeLike) -> "Raster":
+        """The raster whose bands are `function(band)`, with these channels and this dtype."""
+
+        def render(top: int, out: Array) -> None:
+            out[...] = function(self.band(top))
+
+        return Raster((*self.shape[:2], channels), np.dtype(dtype), self.band_height, render)
+
+    def watched(self, advance: Callable[[int], object]) -> "Raster":
+        """The same raster, calling `advance(rows)` from the rendering thread after each band."""
+
+        def render(top: int, out: Array) -> None:
+            self.render(top, out)
+            advance(len(out))
+
+        return replace(self, render=render)
+
+    def _tops(self) -> range:
+        return range(0, self.shape[0], self.band_height)
