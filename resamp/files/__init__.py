@@ -1,0 +1,1 @@
+"""Decoding, encoding, metadata and safe writes. No resampling."""

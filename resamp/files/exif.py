@@ -1,0 +1,235 @@
+"""EXIF as a tree of raw entries, so that tags we do not understand pass through untouched."""
+
+import io
+import struct
+from collections.abc import Container
+from dataclasses import dataclass, field, replace
+from typing import BinaryIO, NamedTuple, TypeAlias
+
+PREFIX = b"Exif\0\0"
+
+DESCRIPTION, ORIENTATION = 270, 274
+PHOTO, GPS = 34665, 34853
+_WIDTH, _HEIGHT, _X_RESOLUTION, _Y_RESOLUTION, _UNIT = 256, 257, 282, 283, 296
+_MAKER_NOTE, _PIXEL_WIDTH, _PIXEL_HEIGHT, _INTEROPERABILITY = 37500, 40962, 40963, 40965
+_CHILDREN = {0: (PHOTO, GPS), PHOTO: (_INTEROPERABILITY,)}
+# Strips, sub-images and thumbnails: offsets to data that is not carried.
+_POINTERS = (273, 279, 324, 325, 330, 513, 514, PHOTO, GPS, _INTEROPERABILITY)
+
+_ASCII, _SHORT, _LONG, _RATIONAL = 2, 3, 4, 5
+_VALUE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 129: 1}
+_MOST_BYTES = 1 << 24
+_FURTHEST_MAKER_NOTE = 1 << 13
+
+
+class Entry(NamedTuple):
+    """A tag's type and its values, packed little-endian."""
+
+    kind: int
+    data: bytes
+
+    @property
+    def length(self) -> int:
+        """How many values there are."""
+        return len(self.data) // _VALUE_BYTES[self.kind]
+
+
+Directory: TypeAlias = dict[int, "Entry | Directory"]
+
+
+@dataclass(frozen=True)
+class Exif:
+    """The first directory and its children; the thumbnail's directory is never read.
+
+    Maker notes hold offsets from the start of the block, and opaque values have the block's byte
+    order, so both `order` and `maker_note_offset` are kept for writing.
+    """
+
+    tags: Directory = field(default_factory=dict)
+    order: str = "<"
+    maker_note_offset: int = 0
+    damaged: bool = False
+
+    @staticmethod
+    def parse(block: bytes) -> "Exif":
+        """Read a block, with or without its JPEG prefix. What is unreadable sets `damaged`."""
+        while block.startswith(PREFIX):
+            block = block[len(PREFIX) :]
+        return Exif.read(io.BytesIO(block))
+
+    @staticmethod
+    def read(stream: BinaryIO, offset: int = 0, only: Container[int] | None = None) -> "Exif":
+        """Read a directory of a TIFF structure: the first, or `only` some tags at `offset`."""
+        stream.seek(0)
+        head = stream.read(8)
+        if len(head) < 8 or head[:4] not in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+            return Exif(damaged=True)
+        reader = _Reader(stream, "<" if head[:2] == b"II" else ">", b"+" in head[:4])
+        tags = reader.directory(offset or reader.number(head[4:]), 0, only)
+        return Exif(tags, reader.order, reader.maker_note_offset, reader.damaged)
+
+    @property
+    def orientation(self) -> int | None:
+        """The orientation tag, if there is one."""
+        value = self._number(ORIENTATION)
+        return None if value is None else int(value)
+
+    @property
+    def dpi(self) -> tuple[float, float] | None:
+        """The resolution tags as dots per inch, across and down."""
+        across, down = self._number(_X_RESOLUTION), self._number(_Y_RESOLUTION)
+        scale = {2: 1.0, 3: 2.54}.get(int(self._number(_UNIT) or 2))
+        return (across * scale, down * scale) if across and down and scale else None
+
+    def without(self, *codes: int) -> "Exif":
+        """The same, less these tags of the first directory."""
+        return replace(self, tags={c: tag for c, tag in self.tags.items() if c not in codes})
+
+    def without_dpi(self) -> "Exif":
+        """The same, less the resolution tags."""
+        return self.without(_X_RESOLUTION, _Y_RESOLUTION, _UNIT)
+
+    def with_dpi(self, dpi: tuple[float, float]) -> "Exif":
+        """The same, with this resolution."""
+        across, down = (Entry(_RATIONAL, struct.pack("<II", *as_ratio(each))) for each in dpi)
+        inches = Entry(_SHORT, b"\2\0")
+        return replace(
+            self, tags={**self.tags, _X_RESOLUTION: across, _Y_RESOLUTION: down, _UNIT: inches}
+        )
+
+    def with_description(self, text: str) -> "Exif":
+        """The same, with this image description."""
+        return replace(self, tags={**self.tags, DESCRIPTION: Entry(_ASCII, text.encode() + b"\0")})
+
+    def transposed(self) -> "Exif":
+        """The same, with the resolutions across and down exchanged."""
+        other = {_X_RESOLUTION: _Y_RESOLUTION, _Y_RESOLUTION: _X_RESOLUTION}
+        return replace(self, tags={other.get(c, c): tag for c, tag in self.tags.items()})
+
+    def resized(self, height: int, width: int) -> "Exif":
+        """The same, with every dimension tag that it has set to this size."""
+        sizes = {_WIDTH: width, _HEIGHT: height, _PIXEL_WIDTH: width, _PIXEL_HEIGHT: height}
+
+        def update(tags: Directory) -> Directory:
+            return tags | {c: _long(sizes[c]) for c in tags.keys() & sizes.keys()}
+
+        tags = update(self.tags)
+        if isinstance(photo := tags.get(PHOTO), dict):
+            tags[PHOTO] = update(photo)
+        return replace(self, tags=tags)
+
+    def to_bytes(self) -> bytes:
+        """The block, without the JPEG prefix."""
+        block = bytearray(b"II*\0" if self.order == "<" else b"MM\0*") + bytes(4)
+        photo = self.tags.get(PHOTO)
+        note = photo.get(_MAKER_NOTE) if isinstance(photo, dict) else None
+        placed = {}
+        if isinstance(note, Entry) and 8 <= self.maker_note_offset <= _FURTHEST_MAKER_NOTE:
+            block += bytes(self.maker_note_offset - 8) + _ordered(note, self.order)
+            placed[note] = self.maker_note_offset
+        first = append_directory(block, 0, self.tags, self.order, placed)
+        struct.pack_into(f"{self.order}I", block, 4, first)
+        return bytes(block)
+
+    def _number(self, code: int) -> float | None:
+        entry = self.tags.get(code)
+        if not isinstance(entry, Entry) or not entry.data:
+            return None
+        if entry.kind == _RATIONAL:
+            top, bottom = struct.unpack_from("<II", entry.data)
+            return top / bottom if bottom else None
+        if entry.kind in (1, _SHORT, _LONG, 8, 9):
+            return int.from_bytes(entry.data[: _VALUE_BYTES[entry.kind]], "little")
+        return None
+
+
+def as_ratio(value: float) -> tuple[int, int]:
+    """A positive number as two 32-bit integers."""
+    bottom = 1 if value == round(value) or value > 400_000 else 10_000
+    return min(round(value * bottom), 2**32 - 1), bottom
+
+
+def append_directory(
+    block: bytearray, base: int, tags: Directory, order: str, placed: dict[Entry, int]
+) -> int:
+    """Append a directory to `block`, which starts at offset `base`, and return its offset.
+
+    `placed` gives the offsets of values that are in the block already.
+    """
+    block += bytes((base + len(block)) % 2)
+    start = len(block)
+    block += struct.pack(f"{order}H", len(tags)) + bytes(12 * len(tags) + 4)
+    for index, (code, tag) in enumerate(sorted(tags.items())):
+        if isinstance(tag, dict):
+            tag = _long(append_directory(block, base, tag, order, placed))
+        value = _ordered(tag, order)
+        if len(value) > 4:
+            if tag not in placed:
+                block += bytes((base + len(block)) % 2)
+                placed[tag] = base + len(block)
+                block += value
+            value = struct.pack(f"{order}I", placed[tag])
+        position = start + 2 + 12 * index
+        struct.pack_into(f"{order}HHI4s", block, position, code, tag.kind, tag.length, value)
+    return base + start
+
+
+def _long(value: int) -> Entry:
+    return Entry(_LONG, struct.pack("<I", value))
+
+
+def _ordered(entry: Entry, order: str) -> bytes:
+    """Convert the entry's values between little-endian and `order`, in either direction."""
+    size = 4 if entry.kind in (_RATIONAL, 10) else _VALUE_BYTES[entry.kind]
+    if order == "<" or size == 1:
+        return entry.data
+    return b"".join(entry.data[at : at + size][::-1] for at in range(0, len(entry.data), size))
+
+
+class _Reader:
+    """Reads what it can of nested directories, within a fixed budget of bytes."""
+
+    def __init__(self, stream: BinaryIO, order: str, big: bool) -> None:
+        self.order = order
+        self.damaged = False
+        self.maker_note_offset = 0
+        self._stream = stream
+        self._length = stream.seek(0, 2)
+        self._budget = _MOST_BYTES
+        self._count_bytes = 8 if big else 2
+        self._record = struct.Struct(order + ("HHQ8s" if big else "HHI4s"))
+
+    def number(self, data: bytes) -> int:
+        return int.from_bytes(data, "little" if self.order == "<" else "big")
+
+    def directory(self, offset: int, parent: int, only: Container[int] | None = None) -> Directory:
+        tags: Directory = {}
+        count = self.number(self._bytes(offset, self._count_bytes))
+        for index in range(count):
+            size = self._record.size
+            record = self._bytes(offset + self._count_bytes + index * size, size)
+            if not record:
+                break
+            code, kind, length, value = self._record.unpack(record)
+            if only is not None and code not in only:
+                continue
+            if code in _CHILDREN.get(parent, ()):
+                pointer = self.number(value if kind >= 16 else value[:4])
+                if pointer and (child := self.directory(pointer, code)):
+                    tags[code] = child
+            elif kind in _VALUE_BYTES and code not in _POINTERS:
+                size = length * _VALUE_BYTES[kind]
+                if code == _MAKER_NOTE:
+                    self.maker_note_offset = self.number(value)
+                data = value[:size] if size <= len(value) else self._bytes(self.number(value), size)
+                if data:
+                    tags[code] = Entry(kind, _ordered(Entry(kind, data), self.order))
+        return tags
+
+    def _bytes(self, offset: int, count: int) -> bytes:
+        if offset < 8 or offset + count > self._length or count > self._budget:
+            self.damaged = True
+            return b""
+        self._budget -= count
+        self._stream.seek(offset)
+        return self._stream.read(count)

@@ -1,0 +1,14 @@
+"""The choices that a user makes about encoding."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class WriteOptions:
+    """`None` leaves the choice to the format."""
+
+    quality: int | None = None
+    lossless: bool = False
+    compression: int | None = None
+    max_bytes: int | None = None
+    strip: bool = False

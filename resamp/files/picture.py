@@ -1,0 +1,193 @@
+"""A decoded file: its frames, what their channels mean, and its metadata."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from resamp.arrays import Array, full_scale
+from resamp.files.formats import Format
+from resamp.files.metadata import Metadata, Notice
+from resamp.light import Curve
+from resamp.raster import Raster
+
+Rgba: TypeAlias = tuple[float, float, float, float]
+
+BLACK_AND_WHITE = np.array([[0], [255]], np.uint8)
+
+
+class Model(IntEnum):
+    """What the first channels mean. The value is how many they are."""
+
+    GREY = 1
+    RGB = 3
+    CMYK = 4
+
+
+@dataclass(frozen=True)
+class Page:
+    """How one page was stored, before all pages were given the same channels."""
+
+    model: Model
+    bands: int
+    alpha: bool
+    metadata: Metadata
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A pixel is the model's channels, then any further bands, then straight alpha if `alpha`.
+
+    With a `palette` of (entries, channels), the frames hold one channel of indices, and `model`
+    and `alpha` describe the entries. A 1-bit image has the palette `BLACK_AND_WHITE`.
+    Pages share their channels but may differ in size and dtype.
+    """
+
+    frames: list[Raster]
+    format: Format
+    model: Model
+    alpha: bool
+    sizes: list[tuple[int, int]]  # each frame's (height, width) at full resolution
+    palette: Array | None = None
+    metadata: Metadata = field(default_factory=Metadata)
+    delays: tuple[float, ...] = ()  # milliseconds; empty unless animated
+    plays: int = 0  # 0: for ever
+    pages: tuple[Page, ...] = ()
+    reduction: int = 1  # a decoded pixel covers this many full pixels each way
+    origin: tuple[float, float] = (0.0, 0.0)  # the full image's top-left corner, in decoded pixels
+    channel_axis: bool = False  # a single channel was stored as (height, width, 1)
+    decoded: list[Array] | None = field(default=None, repr=False)
+
+    @staticmethod
+    def of(arrays: list[Array], format: Format, **fields: Any) -> "Picture":
+        """Wrap arrays. Unless told otherwise, 1 to 4 channels are grey or RGB, with alpha last."""
+        arrays = [each[..., None] if each.ndim == 2 else each for each in arrays]
+        palette = fields.get("palette")
+        channels = (arrays[0] if palette is None else palette).shape[-1]
+        if palette is not None:
+            # Indices beyond the palette are shown as opaque black.
+            missing = max(int(each.max()) for each in arrays) + 1 - len(palette)
+            black = np.zeros((max(missing, 0), channels), palette.dtype)
+            black[:, 3:] = full_scale(palette.dtype)
+            fields["palette"] = np.concatenate([palette, black])
+        model = fields.setdefault("model", Model.RGB if channels in (3, 4) else Model.GREY)
+        fields.setdefault("alpha", channels == model + 1)
+        fields.setdefault("sizes", [each.shape[:2] for each in arrays])
+        return Picture([Raster.of(each) for each in arrays], format, decoded=arrays, **fields)
+
+    @property
+    def animated(self) -> bool:
+        """Whether the frames are one animation, as against pages."""
+        return bool(self.delays)
+
+    @property
+    def channels(self) -> int:
+        """How many channels a pixel has, once any palette is looked up."""
+        return int(self.frames[0].shape[2] if self.palette is None else self.palette.shape[1])
+
+    @property
+    def bands(self) -> int:
+        """How many channels are not alpha."""
+        return self.channels - self.alpha
+
+    @property
+    def bilevel(self) -> bool:
+        """Whether the frames hold 0 for black and 1 for white."""
+        return self.palette is not None and np.array_equal(self.palette, BLACK_AND_WHITE)
+
+    def arrays(self) -> list[Array]:
+        """The frames as arrays: the decoded ones themselves, or else newly rendered."""
+        return self.decoded or [frame.array() for frame in self.frames]
+
+    def with_frames(self, frames: list[Raster]) -> "Picture":
+        """The same picture with other pixels, which may have another size and dtype."""
+        sizes = [frame.shape[:2] for frame in frames]
+        return replace(
+            self, frames=frames, sizes=sizes, reduction=1, origin=(0.0, 0.0), decoded=None
+        )
+
+    def with_arrays(self, arrays: list[Array], **changes: Any) -> "Picture":
+        """The same picture with other decoded arrays, and other fields changed."""
+        return replace(self, frames=[Raster.of(a) for a in arrays], decoded=arrays, **changes)
+
+    def mapped(self, function: Callable[[Array], Array], **changes: Any) -> "Picture":
+        """Apply a function of single pixels: at once if decoded, or else band by band."""
+        if self.decoded:
+            return self.with_arrays([function(each) for each in self.decoded], **changes)
+        frames = []
+        for frame in self.frames:
+            pixel = function(np.zeros((1, 1, frame.shape[2]), frame.dtype))
+            frames.append(frame.then(function, pixel.shape[2], pixel.dtype))
+        return replace(self, frames=frames, **changes)
+
+    def expanded(self) -> "Picture":
+        """With palette indices replaced by their colours."""
+        palette = self.palette
+        if palette is None:
+            return self
+        return self.mapped(lambda indices: palette[indices[..., 0]], palette=None)
+
+    def with_alpha(self) -> "Picture":
+        """With an opaque alpha channel, if there was none."""
+        return self if self.alpha else self.recoloured(_add_alpha, alpha=True)
+
+    def coloured(self) -> "Picture":
+        """With grey as RGB. A grey profile becomes an RGB one that shows the same greys."""
+        if self.model != Model.GREY or self.bands > 1:
+            return self
+        metadata = self.metadata
+        if metadata.icc[16:20] == b"GRAY":
+            from resamp.files.profiles import grey_as_rgb
+
+            metadata = replace(metadata, icc=grey_as_rgb(metadata.icc))
+        order = [0, 0, 0, 1] if self.alpha else [0, 0, 0]
+        return self.recoloured(
+            lambda pixels: pixels.take(order, axis=-1), model=Model.RGB, metadata=metadata
+        )
+
+    def recoloured(self, function: Callable[[Array], Array], **changes: Any) -> "Picture":
+        """Apply a function of colours: to the palette if there is one, or else to the pixels."""
+        if self.palette is None:
+            return self.mapped(function, **changes)
+        return replace(self, palette=function(self.palette[None])[0], **changes)
+
+    def sample_of(self, rgba: Rgba, frame: int = 0) -> tuple[float, ...]:
+        """An sRGB colour from 0 to 1 as one pixel, in the units of that frame's dtype."""
+        dtype = self.frames[frame].dtype if self.palette is None else self.palette.dtype
+        return tuple(value * full_scale(dtype) for value in self.fractions_of(rgba))
+
+    def fractions_of(self, rgba: Rgba) -> list[float]:
+        """An sRGB colour as one pixel whose channels run from 0 to 1."""
+        red, green, blue, opacity = rgba
+        grey = green + 0.2126 * (red - green) + 0.0722 * (blue - green)
+        values = [grey] if self.model == Model.GREY else [red, green, blue]
+        if self.model == Model.CMYK:
+            light = max(values)
+            values = [1 - value / light if light else 0.0 for value in values] + [1 - light]
+        further = 0.0 if self.model == Model.CMYK else grey
+        return values + [further] * (self.bands - self.model) + [opacity] * self.alpha
+
+    def index_of(self, rgba: Rgba) -> int | None:
+        """The first palette entry with exactly this colour. All invisible colours are alike."""
+        if self.palette is None or (rgba[3] < 1 and not self.alpha):
+            return None
+        if rgba[3] == 0:
+            matches = self.palette[:, -1] == 0
+        elif self.model == Model.GREY and len(set(rgba[:3])) > 1:
+            return None
+        else:
+            matches = (self.palette == np.rint(self.sample_of(rgba))).all(axis=1)
+        return int(matches.argmax()) if matches.any() else None
+
+    def curves(self, notice: Notice) -> tuple[Curve, ...]:
+        """The declared transfer curve: one for all channels but alpha, or one for each."""
+        from resamp.files.transfer import curves_of
+
+        return curves_of(self.metadata, self.bands, notice)
+
+
+def _add_alpha(pixels: Array) -> Array:
+    top = np.iinfo(pixels.dtype.str).max if pixels.dtype.kind in "iu" else 1
+    return np.concatenate([pixels, np.full_like(pixels[..., :1], top)], axis=-1)

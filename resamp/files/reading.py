@@ -1,0 +1,112 @@
+"""From a file or its bytes to an upright picture."""
+
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from resamp.errors import FileError
+from resamp.files.codec import Contents, codec_of, decoding
+from resamp.files.formats import HEAD_BYTES, JPEG, Format, sniff
+from resamp.files.metadata import Notice
+from resamp.files.orientation import upright, upright_size
+from resamp.files.picture import Picture
+
+
+@dataclass(frozen=True)
+class Header:
+    """Each frame's upright (height, width), and about how many bytes all take once decoded."""
+
+    format: Format
+    sizes: list[tuple[int, int]]
+    nbytes: int
+
+    @property
+    def pixels(self) -> int:
+        """How many pixels all frames have together."""
+        return sum(height * width for height, width in self.sizes)
+
+
+def probe(source: Path | bytes) -> Header:
+    """Read the headers only."""
+    with _opened(source) as stream:
+        return _scan(stream, lambda _: None)[0]
+
+
+def read(
+    source: Path | bytes,
+    *,
+    max_pixels: int,
+    notice: Notice,
+    keep_palette: bool = False,
+    reduction: Callable[[int, int], float] | None = None,
+) -> Picture:
+    """Decode a file, whose format is told by its content.
+
+    `reduction(height, width)` gives the most that the caller lets a JPEG be reduced by.
+    """
+    notices: list[str] = []
+    with _opened(source) as stream:
+        header, contents = _scan(stream, notices.append)
+        if header.pixels > max_pixels:
+            height, width = header.sizes[0]
+            frames = f" in {len(header.sizes)} frames" if len(header.sizes) > 1 else ""
+            raise FileError(
+                f"the input has {header.pixels:,} pixels ({width}x{height}{frames}), "
+                f"above the limit of {max_pixels:,}; raise it with --max-pixels"
+            )
+        factor = 1
+        if reduction and header.format is JPEG:
+            most = min(reduction(*header.sizes[0]), *header.sizes[0])
+            factor = next((each for each in (8, 4, 2) if each <= most), 1)
+        with decoding(header.format):
+            picture = upright(contents.decode(factor), contents.orientation)
+            picture = picture if keep_palette else picture.expanded()
+    if picture.metadata.exif.damaged:
+        notices.append("dropped malformed EXIF data")
+    for text in dict.fromkeys(notices):
+        notice(text)
+    return picture
+
+
+@contextmanager
+def _opened(source: Path | bytes) -> Iterator[BinaryIO]:
+    if isinstance(source, bytes):
+        yield io.BytesIO(source)
+        return
+    try:
+        stream = source.open("rb")
+    except FileNotFoundError as error:
+        raise FileError("no such file") from error
+    except IsADirectoryError as error:
+        raise FileError("is a folder, not an image") from error
+    except OSError as error:
+        raise _unreadable(error) from error
+    with stream:
+        yield stream if stream.seekable() else io.BytesIO(stream.read())
+
+
+def _unreadable(error: OSError) -> FileError:
+    return FileError(f"cannot read: {(error.strerror or str(error)).lower()}")
+
+
+def _scan(stream: BinaryIO, notice: Notice) -> tuple[Header, Contents]:
+    try:
+        head = stream.read(HEAD_BYTES)
+        stream.seek(0)
+    except OSError as error:
+        raise _unreadable(error) from error
+    if not head:
+        raise FileError("the file is empty")
+    format = sniff(head)
+    if format is None:
+        raise FileError("not an image, or not in a format that resamp reads")
+    with decoding(format):
+        contents = codec_of(format).scan(stream, notice)
+        if not contents.sizes or min(min(size) for size in contents.sizes) < 1:
+            raise ValueError("it has no pixels")
+    sizes = [upright_size(size, contents.orientation) for size in contents.sizes]
+    nbytes = sum(height * width for height, width in sizes) * contents.pixel_bytes
+    return Header(format, sizes, nbytes), contents
