@@ -12,7 +12,8 @@ from resamp.files.picture import Picture
 def carried(picture: Picture, format: Format, strip: bool, notice: Notice) -> Picture:
     """The picture with the metadata that `format` holds; with `strip`, only that on colour."""
     metadata = picture.metadata
-    if (metadata.colour_chunks and Holds.COLOUR_CHUNKS not in format.holds) or (
+    needs = Holds.CICP if b"cICP" in metadata.colour_chunks else Holds.COLOUR_CHUNKS
+    if (metadata.colour_chunks and needs not in format.holds) or (
         metadata.icc and Holds.ICC not in format.holds
     ):
         from resamp.files.profiles import with_colours_for

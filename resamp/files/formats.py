@@ -25,6 +25,7 @@ class Holds(Flag):
     PAGES = auto()
     ICC = auto()
     COLOUR_CHUNKS = auto()
+    CICP = auto()
     DPI = auto()
     EXIF = auto()
     XMP = auto()
@@ -73,7 +74,7 @@ TIFF = Format(
     "TIFF",
     ("tif", "tiff"),
     rb"II[*+]\0|MM\0[*+]",
-    holds=~(Holds.PALETTE_ALPHA | Holds.ANIMATION | Holds.COLOUR_CHUNKS | Holds.TEXT),
+    holds=~(Holds.PALETTE_ALPHA | Holds.ANIMATION | Holds.COLOUR_CHUNKS | Holds.CICP | Holds.TEXT),
     dtypes=None,
     options=("compression",),
 )
@@ -91,7 +92,8 @@ AVIF = Format(
     "AVIF",
     ("avif",),
     rb"....ftyp(?:avi[fs]|m[is]f1(?:....)+?avi[fs])",
-    holds=_TAGS | Holds.ALPHA | Holds.ANIMATION,
+    holds=_TAGS | Holds.ALPHA | Holds.ANIMATION | Holds.CICP,
+    dtypes=("uint8", "uint16"),
     options=("quality",),
     max_side=32768,
 )
@@ -110,13 +112,15 @@ BMP = Format(
     rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
     holds=Holds.ALPHA | Holds.PALETTE | Holds.BILEVEL | Holds.DPI,
 )
-TGA = Format("tga", "TGA", ("tga",), None, holds=Holds.ALPHA | Holds.PALETTE, max_side=65535)
+TGA = Format(
+    "tga", "TGA", ("tga",), None, holds=Holds.ALPHA | Holds.PALETTE | Holds.TEXT, max_side=65535
+)
 PNM = Format(
     "pnm",
     "PNM",
     ("pnm", "ppm", "pgm", "pbm"),
     rb"P[1-6]\s*(?:#|\s\d+(?:\s+[\d#]|#))",
-    holds=Holds.BILEVEL,
+    holds=Holds.BILEVEL | Holds.TEXT,
     dtypes=("uint8", "uint16"),
 )
 NPY = Format(

@@ -70,6 +70,17 @@ def exif_from(block: bytes | None) -> Exif:
     return Exif.parse(block) if block else Exif()
 
 
+def coded_colour(primaries: int, transfer: int) -> dict[bytes, bytes]:
+    """The colour chunks for these ITU-T H.273 numbers; none for sRGB or what is shown as it."""
+    if primaries in (0, 1, 2) and transfer in (0, 1, 2, 6, 13):
+        return {}
+    known = (
+        primaries if primaries not in (0, 2) else 1,
+        transfer if transfer not in (0, 2) else 13,
+    )
+    return {b"cICP": bytes([*known, 0, 1])}
+
+
 def text_from(data: bytes) -> str:
     """Decode a comment of undeclared encoding."""
     try:

@@ -57,6 +57,7 @@ class Picture:
     pages: tuple[Page, ...] = ()
     reduction: int = 1  # a decoded pixel covers this many full pixels each way
     origin: tuple[float, float] = (0.0, 0.0)  # the full image's top-left corner, in decoded pixels
+    bits: int = 16  # how many bits of 16-bit samples the file filled
     channel_axis: bool = False  # a single channel was stored as (height, width, 1)
     decoded: list[Array] | None = field(default=None, repr=False)
 
@@ -137,11 +138,7 @@ class Picture:
         """With grey as RGB. A grey profile becomes an RGB one that shows the same greys."""
         if self.model != Model.GREY or self.bands > 1:
             return self
-        metadata = self.metadata
-        if metadata.icc[16:20] == b"GRAY":
-            from resamp.files.profiles import grey_as_rgb
-
-            metadata = replace(metadata, icc=grey_as_rgb(metadata.icc))
+        metadata = coloured_metadata(self.metadata)
         order = [0, 0, 0, 1] if self.alpha else [0, 0, 0]
         return self.recoloured(
             lambda pixels: pixels.take(order, axis=-1), model=Model.RGB, metadata=metadata
@@ -186,6 +183,15 @@ class Picture:
         from resamp.files.transfer import curves_of
 
         return curves_of(self.metadata, self.bands, notice)
+
+
+def coloured_metadata(metadata: Metadata) -> Metadata:
+    """The metadata of a grey picture, for the same picture as RGB."""
+    if metadata.icc[16:20] != b"GRAY":
+        return metadata
+    from resamp.files.profiles import grey_as_rgb
+
+    return replace(metadata, icc=grey_as_rgb(metadata.icc))
 
 
 def _add_alpha(pixels: Array) -> Array:
