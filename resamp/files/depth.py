@@ -15,7 +15,8 @@ def stretched(samples: Array, top: int) -> Array:
     white = int(np.iinfo(samples.dtype.str).max)
     if top == white:
         return samples
-    values = np.minimum(samples, top).astype(np.uint32 if samples.itemsize <= 2 else np.uint64)
+    wide = np.uint32 if samples.itemsize <= 2 else np.uint64
+    values: Array = np.minimum(samples, top).astype(wide)
     values *= white
     values += top // 2
     values //= top

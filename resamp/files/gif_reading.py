@@ -114,6 +114,9 @@ def _decode(file: _File, height: int, width: int) -> Picture:
     for table, start in starts.items():
         colours[start : start + len(table) // 3, :3] = np.frombuffer(table, np.uint8).reshape(-1, 3)
 
+    if frames[0].hidden is not None:
+        colours[_BLANK, :3] = colours[frames[0].hidden, :3]
+
     blank = _BLANK
     if all(frame.hidden is None for frame in frames) and file.table in starts:
         blank = starts[file.table] + file.background

@@ -134,6 +134,10 @@ class Picture:
         """With an opaque alpha channel, if there was none."""
         return self if self.alpha else self.recoloured(_add_alpha, alpha=True)
 
+    def without_alpha(self) -> "Picture":
+        """With the alpha channel, which it must have, left out."""
+        return self.recoloured(lambda pixels: pixels[..., :-1].copy(), alpha=False)
+
     def coloured(self) -> "Picture":
         """With grey as RGB. A grey profile becomes an RGB one that shows the same greys."""
         if self.model != Model.GREY or self.bands > 1:

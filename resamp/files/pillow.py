@@ -3,7 +3,8 @@
 import io
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any, BinaryIO, TypeAlias
+from contextlib import AbstractContextManager
+from typing import Any, BinaryIO, Literal, TypeAlias, cast
 
 import imageio.v3 as iio
 import numpy as np
@@ -30,7 +31,7 @@ class PillowPlugin(PluginV3):
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)
-        self._file: BinaryIO = request.get_file()  # type: ignore[no-untyped-call]
+        self._file: BinaryIO = request.get_file()
 
     def read(self, *, index: int = 0, **settings: Any) -> Array:
         """Decode with the Pillow class `opener`, a JPEG at 1/`reduction`. Closes the file."""
@@ -48,17 +49,23 @@ class PillowPlugin(PluginV3):
         first.save(self._file, save_all=bool(others), append_images=others, **settings)
 
 
+def _opened(stream: BinaryIO, mode: Literal["r", "w"]) -> AbstractContextManager[PillowPlugin]:
+    return cast(AbstractContextManager[PillowPlugin], iio.imopen(stream, mode, plugin=PillowPlugin))
+
+
 def decode(data: BinaryIO, opener: Opener, reduction: int = 1) -> Array:
     """The pixels of a still image, from a stream that is closed as soon as it has been read."""
-    with iio.imopen(data, "r", plugin=PillowPlugin) as file:
+    with _opened(data, "r") as file:
         return file.read(opener=opener, reduction=reduction)
 
 
 def encode(images: list[Image.Image], format: Format, **settings: Any) -> bytes:
     """A whole file. The caller has imported the Pillow plugin."""
     out = io.BytesIO()
-    with encoding(format), iio.imopen(out, "w", plugin=PillowPlugin) as file:
-        file.write(images, format=format.name, **settings)
+    # Given a format in place of a name, Pillow would import five more plugins.
+    out.name = f"image.{format.extensions[0]}"
+    with encoding(format), _opened(out, "w") as file:
+        file.write(images, **settings)
     return out.getvalue()
 
 

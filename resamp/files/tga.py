@@ -26,7 +26,7 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
         picture = pillow.picture_of(image, TGA, metadata=metadata)
         # An undeclared fourth channel of zeros is padding.
         if image.mode == "RGBA" and not declares_alpha and not picture.arrays()[0][..., 3].any():
-            return picture.mapped(lambda pixels: pixels[..., :3].copy(), alpha=False)
+            return picture.without_alpha()
         return picture
 
     return Contents([(image.height, image.width)], 4, decode)

@@ -71,7 +71,11 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
 def _pages(stream: BinaryIO) -> list[Any]:
     """All pages. tifffile stops quietly at a directory that is cut off, which we must not."""
     require_bytes(stream, 16)
-    file = tifffile.TiffFile(stream, name="", is_ome=False, is_lsm=False, is_scanimage=False)
+    try:
+        file = tifffile.TiffFile(stream, name="", is_ome=False, is_lsm=False, is_scanimage=False)
+    except tifffile.TiffFileError as error:
+        # These are its words for a directory that the file ends in the middle of.
+        raise EOFError if "corrupted IFD" in str(error) else error from None
     pages: dict[int, Any] = {}
     for page in file.pages:
         if pages.setdefault(page.offset, page) is not page:

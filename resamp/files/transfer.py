@@ -26,7 +26,8 @@ def _pq_to_light(value: Array) -> Array:
 
 def _pq_from_light(light: Array) -> Array:
     power = light ** (1305 / 8192)
-    return ((107 / 128 + 2413 / 128 * power) / (1 + 2392 / 128 * power)) ** (2523 / 32)
+    root = (107 / 128 + 2413 / 128 * power) / (1 + 2392 / 128 * power)
+    return np.asarray(root ** (2523 / 32))
 
 
 _HLG_A, _HLG_B, _HLG_C = 0.17883277, 0.28466892, 0.55991073

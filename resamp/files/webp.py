@@ -22,6 +22,7 @@ _LOSSLESS_EFFORT = 50
 _BITSTREAM = (b"ALPH", b"VP8 ", b"VP8L")
 _METADATA = (b"ICCP", b"EXIF", b"XMP ")
 _ICC, _ALPHA, _EXIF, _XMP, _ANIMATED = 0x20, 0x10, 0x08, 0x04, 0x02
+_FLAGS_AT = 20
 _NO_BLENDING = b"\2"
 
 
@@ -40,8 +41,16 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
     def decode(_: int) -> Picture:
         stream.seek(0)
         plays = int.from_bytes(found.get(b"ANIM", b"")[4:6], "little")
-        image = WebPImageFile(stream)
-        return pillow.animation_of(image, count, WEBP, metadata=metadata, plays=plays)
+        data = bytearray(stream.read())
+        # Opaque patches on an empty canvas make transparency that the header does not declare.
+        undeclared = b"ANMF" in found and not data[_FLAGS_AT] & _ALPHA
+        if undeclared:
+            data[_FLAGS_AT] |= _ALPHA
+        image = WebPImageFile(io.BytesIO(data))
+        picture = pillow.animation_of(image, count, WEBP, metadata=metadata, plays=plays)
+        if undeclared and all(each[..., 3].min() == 255 for each in picture.arrays()):
+            return picture.without_alpha()
+        return picture
 
     return Contents([_size(found)] * count, 4, decode, metadata.orientation)
 
