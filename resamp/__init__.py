@@ -1,3 +1,55 @@
-"""Zoom, rotate and warp images exactly, with every good kernel."""
+"""Zoom, rotate and warp images exactly, with every good kernel.
+
+The names in `__all__` are the public interface; the modules inside the package are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from resamp.api import rotate, warp, zoom
+    from resamp.errors import ResampError
+    from resamp.geometry.curved import CoordinateMap, Lens, ThinPlateSpline
+    from resamp.geometry.matrices import Affine, Perspective
+    from resamp.geometry.transforms import Transform
+    from resamp.kernels.base import Kernel
+    from resamp.kernels.catalogue import parse_kernel
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Affine",
+    "CoordinateMap",
+    "Kernel",
+    "Lens",
+    "Perspective",
+    "ResampError",
+    "ThinPlateSpline",
+    "Transform",
+    "parse_kernel",
+    "rotate",
+    "warp",
+    "zoom",
+]
+
+# Each name is imported on first use, so that `resamp --help` does not wait for NumPy.
+_HOMES = {
+    "api": ("rotate", "warp", "zoom"),
+    "errors": ("ResampError",),
+    "geometry.curved": ("CoordinateMap", "Lens", "ThinPlateSpline"),
+    "geometry.matrices": ("Affine", "Perspective"),
+    "geometry.transforms": ("Transform",),
+    "kernels.base": ("Kernel",),
+    "kernels.catalogue": ("parse_kernel",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"resamp.{module}"), name)
+        raise AttributeError(f"module 'resamp' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

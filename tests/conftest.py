@@ -20,3 +20,10 @@ def images():
     if not folder.is_dir():
         pytest.skip("the public test images are absent")
     return folder
+
+
+@pytest.fixture(params=["numpy", "numba"])
+def engine(request, monkeypatch):
+    """Runs the test on each engine."""
+    monkeypatch.setenv("RESAMP_ENGINE", request.param)
+    return request.param

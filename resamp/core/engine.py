@@ -1,0 +1,50 @@
+"""Which implementation runs the point sampler's inner loops."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.util import find_spec
+
+from resamp.arrays import Array
+from resamp.core import loops
+from resamp.errors import ResampError
+
+# Numba takes about half a second to load, and saves about that on this many taps.
+_TAPS_TO_REPAY = 5e8
+_taps_seen = 0.0
+
+
+@dataclass(frozen=True)
+class Engine:
+    """The two functions of `loops`, or their equals."""
+
+    sum_taps: Callable[..., Array]
+    sum_rows: Callable[..., Array]
+
+
+NUMPY = Engine(loops.sum_taps, loops.sum_rows)
+
+
+def choose_engine(taps: float) -> Engine:
+    """The engine that RESAMP_ENGINE asks for now, for work of about this many taps.
+
+    `auto` counts all the work of the process, so a long batch of small files gains too.
+    """
+    global _taps_seen
+    _taps_seen += taps
+    name = os.environ.get("RESAMP_ENGINE", "").strip().lower() or "auto"
+    if name not in ("auto", "numpy", "numba"):
+        raise ResampError(f"RESAMP_ENGINE must be auto, numpy or numba, not {name!r}")
+    if name == "numpy" or (
+        name == "auto" and (_taps_seen < _TAPS_TO_REPAY or not find_spec("numba"))
+    ):
+        return NUMPY
+    try:
+        from resamp.core import compiled
+    except ImportError as error:
+        if name == "auto":
+            return NUMPY
+        raise ResampError(
+            f"RESAMP_ENGINE=numba needs the `fast` extra: pip install numba ({error})"
+        ) from None
+    return Engine(compiled.sum_taps, compiled.sum_rows)

@@ -1,0 +1,71 @@
+"""Anti-ringing: keep each result within the range of the samples nearest to it.
+
+The nearest samples are those less than one sample away, or one output pixel when shrinking.
+"""
+
+import numpy as np
+
+from resamp.arrays import Array
+from resamp.core.source import Source
+
+
+def _nearest(position: Array, reach: Array | float) -> list[Array]:
+    """Index arrays that together cover each position's nearest samples, repeating the last."""
+    first = np.floor(position - reach + 1e-9).astype(np.intp) + 1
+    last = np.ceil(position + reach - 1e-9).astype(np.intp) - 1
+    return [np.minimum(first + k, last) for k in range(int((last - first).max()) + 1)]
+
+
+class _Range:
+    """The least and greatest of the arrays that it is shown, passing over NaN."""
+
+    def __init__(self) -> None:
+        self.ends: tuple[Array, Array] | None = None
+
+    def show(self, low: Array, high: Array) -> None:
+        if self.ends:
+            low, high = np.fmin(self.ends[0], low), np.fmax(self.ends[1], high)
+        self.ends = low, high
+
+    def clamp(self, values: Array) -> None:
+        assert self.ends
+        values.clip(*self.ends, out=values)
+
+
+def limit_grid(
+    values: Array, source: Source, y: Array, x: Array, reach: tuple[float, float]
+) -> None:
+    """Clamp (rows, columns, channels) values taken at rows `y` and columns `x`."""
+    columns = _nearest(x, reach[1])
+    left = int(columns[0][0])
+    down, both = _Range(), _Range()
+    for rows in _nearest(y, reach[0]):
+        samples = source.read(rows, np.arange(left, columns[-1][-1] + 1))
+        down.show(samples, samples)
+    assert down.ends
+    for index in columns:
+        both.show(*(end.take(index - left, axis=1) for end in down.ends))
+    both.clamp(values)
+
+
+def limit_points(
+    values: Array,
+    source: Source,
+    x: Array,
+    y: Array,
+    width: float = 1.0,
+    height: Array | float = 1.0,
+    shear: Array | float = 0.0,
+) -> None:
+    """Clamp (points, channels) values taken at (x, y) with this footprint."""
+    lines = [(row, x + shear * (row - y)) for row in _nearest(y, height)]
+    top, bottom = int(lines[0][0].min()), int(lines[-1][0].max()) + 1
+    left = int(min(centre.min() for _, centre in lines) - width) - 1
+    right = int(max(centre.max() for _, centre in lines) + width) + 2
+    samples = source.window(top, bottom, left, right).reshape(-1, values.shape[1])
+    both = _Range()
+    for row, centre in lines:
+        for column in _nearest(centre, width):
+            found = samples.take((row - top) * (right - left) + (column - left), axis=0)
+            both.show(found, found)
+    both.clamp(values)

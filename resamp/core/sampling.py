@@ -1,0 +1,33 @@
+"""The choices that zoom, rotate and warp share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from resamp.errors import ResampError
+from resamp.kernels.base import Method
+from resamp.light import Curve
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How to read an image between and beyond its samples.
+
+    `background` is in the image's own units: one value, or one for each channel. `curves`, one
+    or one for each colour channel, switch on linear light. `dtype` is the result's, scaled so
+    that white stays white; None keeps the image's.
+    """
+
+    method: Method
+    edge: str = "mirror"
+    background: tuple[float, ...] = (0,)
+    antialias: bool = True
+    alpha: bool = False
+    curves: tuple[Curve, ...] = ()
+    anti_ring: bool = False
+    dtype: np.dtype[Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.edge not in ("mirror", "clamp", "wrap", "constant"):
+            raise ResampError(f"edge must be mirror, clamp, wrap or constant, not {self.edge!r}")

@@ -1,0 +1,111 @@
+"""The geometry of a zoom: which part of the source goes to how many pixels. Needs no NumPy."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TypeAlias
+
+from resamp.errors import ResampError
+
+Shape: TypeAlias = tuple[int, int]
+"""Height, then width."""
+
+FITS = ("contain", "cover", "pad", "stretch")
+
+_HALF = Fraction(1, 2)
+_ROWS = {"north": 0, "": _HALF, "south": 1}
+_COLUMNS = {"west": 0, "": _HALF, "east": 1}
+GRAVITIES: dict[str, tuple[Fraction, Fraction]] = {
+    (row + column or "centre"): (Fraction(down), Fraction(across))
+    for row, down in _ROWS.items()
+    for column, across in _COLUMNS.items()
+}
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of one source axis and its number of outputs. Sample i covers i to i + 1."""
+
+    start: float
+    length: float
+    size: int
+
+    @property
+    def step(self) -> float:
+        """Source samples for each output: above 1 when shrinking."""
+        return self.length / self.size
+
+    def part(self, first: int, count: int) -> "Span":
+        """The span of outputs `first` to `first + count`."""
+        return Span(self.start + first * self.step, count * self.step, count)
+
+    def reduced(self, factor: int, origin: float) -> "Span":
+        """The same span on a copy `factor` times smaller, where the image begins at `origin`."""
+        return replace(self, start=self.start / factor + origin, length=self.length / factor)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The two spans, and where their result sits (top, left) on a canvas of `shape`."""
+
+    rows: Span
+    columns: Span
+    shape: Shape
+    corner: tuple[int, int] = (0, 0)
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """What was asked for: `scale` (down, across) or `box` (height, width), of a `crop`."""
+
+    scale: tuple[Fraction, Fraction] | None = None
+    box: tuple[int | None, int | None] = (None, None)
+    fit: str = "contain"
+    gravity: str = "centre"
+    shrink_only: bool = False
+    crop: tuple[Fraction, ...] | None = None
+
+    def layout(self, shape: Shape) -> Layout:
+        """Apply the request to a source of this shape."""
+        starts, lengths = self._region(shape)
+        scales = self._scales(lengths)
+        if self.shrink_only:
+            scales = [min(scale, Fraction(1)) for scale in scales]
+        spans, canvas, corner = [], [], []
+        for start, length, scale, limit, pull in zip(
+            starts, lengths, scales, self.box, GRAVITIES[self.gravity], strict=True
+        ):
+            size = max(1, math.floor(length * scale + _HALF))
+            if self.fit == "cover" and limit and length * scale > limit:
+                spare = (length - limit / scale) * pull
+                # At its own size a crop on whole pixels is a copy; half a pixel off, a blur.
+                start += math.floor(spare) if scale == 1 else spare
+                length, size = limit / scale, limit
+            room = limit if self.fit == "pad" and limit else size
+            spans.append(Span(float(start), float(length), size))
+            canvas.append(room)
+            corner.append(math.floor((room - size) * pull))
+        return Layout(spans[0], spans[1], (canvas[0], canvas[1]), (corner[0], corner[1]))
+
+    def _region(self, shape: Shape) -> tuple[list[Fraction], list[Fraction]]:
+        height, width = shape
+        x, y, across, down = self.crop or map(Fraction, (0, 0, width, height))
+        if min(across, down) <= 0:
+            raise ResampError("the crop's width and height must be above zero")
+        if min(x, y) < 0 or x + across > width or y + down > height:
+            region = ",".join(f"{float(value):g}" for value in (x, y, across, down))
+            raise ResampError(f"the crop {region} reaches outside the {width}x{height} image")
+        return [y, x], [down, across]
+
+    def _scales(self, lengths: list[Fraction]) -> list[Fraction]:
+        if self.scale:
+            return list(self.scale)
+        ratios = [side / length for side, length in zip(self.box, lengths, strict=True) if side]
+        if self.fit == "stretch" and len(ratios) == 2:
+            return ratios
+        return [(max if self.fit == "cover" else min)(ratios, default=Fraction(1))] * 2
+
+
+def whole_pixels(extent: float) -> int:
+    """The pixels needed to hold `extent`, without float noise adding one."""
+    return max(1, math.ceil(extent - 1e-9 - extent * 1e-13))

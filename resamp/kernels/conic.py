@@ -1,0 +1,70 @@
+"""The conic blend of Zhao, Sun and Wu.
+
+Sample j carries the conic through itself and its two neighbours. At offset s it has the value
+
+    P[j] + (s * slope + s**2 * bend) / (1 + s**2 + (1 - s**2) * tension)
+
+where slope = P[j+1] - P[j-1] and bend = P[j+1] - 2 P[j] + P[j-1]. A span fades linearly from
+the conic of its first sample to that of its second, which gives the paper's four weights.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from resamp.arrays import Array
+from resamp.kernels.base import Interpolator, Kernel
+from resamp.kernels.convolution import CATMULL_ROM
+from resamp.kernels.entry import Entry, Number
+
+
+def slope_weight(offset: Array, tension: float) -> Array:
+    """The weight of a sample's slope at `offset`; that of its bend is `offset` times this."""
+    s = np.clip(offset, -1, 1)
+    weight: Array = (1 - np.abs(s)) * s / (1 + s * s + (1 - s * s) * tension)
+    return weight
+
+
+def conic(w: float) -> Kernel:
+    """The convolution kernel with the tension `w` at every sample."""
+
+    def function(x: Array) -> Array:
+        # The sample's part in its own conic, then in that of its neighbour at 1.
+        own = np.maximum(1 - x, 0) - 2 * x * slope_weight(x, w)
+        value: Array = own + (x - 2) * slope_weight(x - 1, w)
+        return value
+
+    return Kernel(2, function)
+
+
+def abruptness(before: Array, sample: Array, after: Array) -> Array:
+    """How much the size of the step changes at a sample: what the threshold is compared with."""
+    change: Array = np.abs(after - sample)
+    change -= np.abs(sample - before)
+    return np.abs(change, out=change)
+
+
+@dataclass(frozen=True)
+class ConicBlend(Interpolator):
+    """`threshold` is on a scale of 0 to 255; None leaves it to be decided from the image."""
+
+    threshold: float | None
+    large: float
+    small: float
+
+    @property
+    def neutral(self) -> Kernel:
+        return CATMULL_ROM
+
+
+ENTRIES = [
+    Entry(
+        "conic-blend",
+        "Enlarging: tightens at edges, relaxes elsewhere",
+        ConicBlend,
+        threshold=Number(None, 0, 1e12),
+        large=Number(1.61, 0, 1000),
+        small=Number(0.0032, 0, 1000),
+    ),
+    Entry("conic", "One tension everywhere; 1 is Catmull-Rom", conic, w=Number(1, 0, 1000)),
+]
