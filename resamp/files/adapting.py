@@ -24,6 +24,7 @@ def adapted(
     # Without the decoded arrays, every conversion below is lazy.
     picture = _frames(picture.with_frames(picture.frames), format, notice)
     picture = _palette(picture, format, notice)
+    picture = picture if format.dtypes is None else picture.positive()
     picture = _bands(picture, format, notice)
     if picture.model == Model.CMYK and Holds.CMYK not in format.holds:
         from resamp.files.profiles import cmyk_as_rgb
@@ -89,8 +90,7 @@ def _flattened(picture: Picture, matte: tuple[float, float, float]) -> Picture:
         opacity = np.clip(values[..., -1:] / white, 0, 1)
         below = (ground * white).astype(values.dtype)
         out = np.empty_like(pixels[..., :-1])
-        with np.errstate(invalid="ignore"):
-            store(values[..., :-1] * opacity + below * (1 - opacity), out)
+        store(values[..., :-1] * opacity + below * (1 - opacity), out)
         return out
 
     return picture.mapped(flatten, alpha=False)

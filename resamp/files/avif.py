@@ -63,14 +63,16 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
     """Write a still or a sequence."""
-    picture = picture.coloured() if picture.alpha else picture
     deep = picture.frames[0].dtype == np.uint16
+    # Pillow has no grey with alpha, and imagecodecs ignores the quality for grey.
+    if picture.alpha or (deep and not options.lossless):
+        picture = picture.coloured()
     if picture.animated and options.lossless:
         raise FileError("an animated AVIF cannot be --lossless; use WebP or PNG")
     if picture.animated and deep:
         notice("scaled 16-bit samples to the depth of animated AVIF, 8 bits")
         picture, deep = picture.mapped(lambda pixels: convert_depth(pixels, np.uint8)), False
-    if deep and picture.bits > 12:
+    if deep and picture.bits not in (10, 12):
         notice("scaled 16-bit samples to the depth of AVIF, 12 bits")
     coded = _exact(picture, options.lossless) if deep or options.lossless else _usual(picture)
 

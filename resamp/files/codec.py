@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import BinaryIO, Protocol, cast
 
+import numpy as np
+
 from resamp.errors import FileError
 from resamp.files.formats import Format
 from resamp.files.metadata import Notice
@@ -71,7 +73,8 @@ def require_bytes(stream: BinaryIO, count: int) -> None:
 def decoding(format: Format) -> Iterator[None]:
     """Turn whatever a damaged file makes a library raise into a `FileError`."""
     try:
-        yield
+        with np.errstate(all="ignore"):
+            yield
     except FileError:
         raise
     except MemoryError as error:

@@ -126,7 +126,7 @@ class Exif:
         placed = {}
         if isinstance(note, Entry) and 8 <= self.maker_note_offset <= _FURTHEST_MAKER_NOTE:
             block += bytes(self.maker_note_offset - 8) + _ordered(note, self.order)
-            placed[note] = self.maker_note_offset
+            placed[_MAKER_NOTE] = self.maker_note_offset
         first = append_directory(block, 0, self.tags, self.order, placed)
         struct.pack_into(f"{self.order}I", block, 4, first)
         return bytes(block)
@@ -150,11 +150,11 @@ def as_ratio(value: float) -> tuple[int, int]:
 
 
 def append_directory(
-    block: bytearray, base: int, tags: Directory, order: str, placed: dict[Entry, int]
+    block: bytearray, base: int, tags: Directory, order: str, placed: dict[int, int]
 ) -> int:
     """Append a directory to `block`, which starts at offset `base`, and return its offset.
 
-    `placed` gives the offsets of values that are in the block already.
+    `placed` gives, by tag, the offsets of values that are in the block already.
     """
     block += bytes((base + len(block)) % 2)
     start = len(block)
@@ -164,11 +164,12 @@ def append_directory(
             tag = _long(append_directory(block, base, tag, order, placed))
         value = _ordered(tag, order)
         if len(value) > 4:
-            if tag not in placed:
+            offset = placed.get(code)
+            if offset is None:
                 block += bytes((base + len(block)) % 2)
-                placed[tag] = base + len(block)
+                offset = base + len(block)
                 block += value
-            value = struct.pack(f"{order}I", placed[tag])
+            value = struct.pack(f"{order}I", offset)
         position = start + 2 + 12 * index
         struct.pack_into(f"{order}HHI4s", block, position, code, tag.kind, tag.length, value)
     return base + start

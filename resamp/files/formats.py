@@ -47,6 +47,10 @@ class Format:
     options: tuple[str, ...] = ()
     max_side: int = 2**31 - 1
 
+    def __reduce__(self) -> tuple[object, tuple[str]]:
+        """Formats are compared by identity, also after a trip to another process."""
+        return format_named, (self.name,)
+
 
 _INDEXED = Holds.PALETTE | Holds.PALETTE_ALPHA
 _TAGS = Holds.ICC | Holds.EXIF | Holds.XMP

@@ -18,6 +18,8 @@ def joined(pages: list[Picture], notice: Notice) -> Picture:
         page.palette is not None and np.array_equal(page.palette, palette) for page in pages
     ):
         pages = [page.expanded() for page in pages]
+    if not all(page.inverted for page in pages):
+        pages = [page.positive() for page in pages]
     if any(page.model != Model.CMYK for page in pages):
         pages = [_without_cmyk(page, notice) for page in pages]
     stored = tuple(Page(page.model, page.bands, page.alpha, page.metadata) for page in pages)

@@ -58,6 +58,7 @@ class Picture:
     reduction: int = 1  # a decoded pixel covers this many full pixels each way
     origin: tuple[float, float] = (0.0, 0.0)  # the full image's top-left corner, in decoded pixels
     bits: int = 16  # how many bits of 16-bit samples the file filled
+    inverted: bool = False  # grey measurements in which zero is white
     channel_axis: bool = False  # a single channel was stored as (height, width, 1)
     decoded: list[Array] | None = field(default=None, repr=False)
 
@@ -115,12 +116,17 @@ class Picture:
 
     def mapped(self, function: Callable[[Array], Array], **changes: Any) -> "Picture":
         """Apply a function of single pixels: at once if decoded, or else band by band."""
+
+        def quietly(pixels: Array) -> Array:
+            with np.errstate(all="ignore"):
+                return function(pixels)
+
         if self.decoded:
-            return self.with_arrays([function(each) for each in self.decoded], **changes)
+            return self.with_arrays([quietly(each) for each in self.decoded], **changes)
         frames = []
         for frame in self.frames:
             pixel = function(np.zeros((1, 1, frame.shape[2]), frame.dtype))
-            frames.append(frame.then(function, pixel.shape[2], pixel.dtype))
+            frames.append(frame.then(quietly, pixel.shape[2], pixel.dtype))
         return replace(self, frames=frames, **changes)
 
     def expanded(self) -> "Picture":
@@ -138,13 +144,24 @@ class Picture:
         """With the alpha channel, which it must have, left out."""
         return self.recoloured(lambda pixels: pixels[..., :-1].copy(), alpha=False)
 
+    def positive(self) -> "Picture":
+        """With zero as black."""
+        bands = self.bands
+
+        def invert(pixels: Array) -> Array:
+            out = pixels.copy()
+            out[..., :bands] = full_scale(pixels.dtype) - pixels[..., :bands]
+            return out
+
+        return self.mapped(invert, inverted=False) if self.inverted else self
+
     def coloured(self) -> "Picture":
         """With grey as RGB. A grey profile becomes an RGB one that shows the same greys."""
         if self.model != Model.GREY or self.bands > 1:
             return self
         metadata = coloured_metadata(self.metadata)
         order = [0, 0, 0, 1] if self.alpha else [0, 0, 0]
-        return self.recoloured(
+        return self.positive().recoloured(
             lambda pixels: pixels.take(order, axis=-1), model=Model.RGB, metadata=metadata
         )
 
@@ -163,6 +180,7 @@ class Picture:
         """An sRGB colour as one pixel whose channels run from 0 to 1."""
         red, green, blue, opacity = rgba
         grey = green + 0.2126 * (red - green) + 0.0722 * (blue - green)
+        grey = 1 - grey if self.inverted else grey
         values = [grey] if self.model == Model.GREY else [red, green, blue]
         if self.model == Model.CMYK:
             light = max(values)

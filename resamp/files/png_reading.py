@@ -3,6 +3,7 @@
 import io
 import struct
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
@@ -139,8 +140,7 @@ def _bare_png(frame: _Frame, layout: _Layout) -> io.BytesIO:
     out.write(SIGNATURE + chunk(b"IHDR", header))
     missing = layout.filtered_bytes(frame.height, frame.width)
     inflater, storer = isal_zlib.decompressobj(), zlib.compressobj(0)
-    for each in frame.data:
-        data = each.read()[4 if each.name == b"fdAT" else 0 :]
+    for data in _pieces(frame):
         while missing and (rows := inflater.decompress(data, min(missing, _PIECE))):
             missing -= len(rows)
             data = inflater.unconsumed_tail
@@ -151,6 +151,13 @@ def _bare_png(frame: _Frame, layout: _Layout) -> io.BytesIO:
     out.write(chunk(b"IDAT", storer.flush()) + chunk(b"IEND"))
     out.seek(0)
     return out
+
+
+def _pieces(frame: _Frame) -> Iterator[bytes]:
+    for each in frame.data:
+        data = each.read()
+        for start in range(4 if each.name == b"fdAT" else 0, len(data), _PIECE):
+            yield data[start : start + _PIECE]
 
 
 def _palette(colours: bytes, opacities: bytes) -> Array:

@@ -56,7 +56,9 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
 
 def _pixels(page: Picture, level: int) -> dict[str, Any]:
     pixels = page.arrays()[0]
-    settings: dict[str, Any] = {"photometric": _PHOTOMETRIC[page.model]}
+    settings: dict[str, Any] = {
+        "photometric": "miniswhite" if page.inverted else _PHOTOMETRIC[page.model]
+    }
     if page.bilevel:
         pixels = pixels.astype(bool)
     elif page.palette is not None:

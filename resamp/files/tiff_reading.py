@@ -163,9 +163,11 @@ def _plain(pixels: Array, page: Any, metadata: Metadata, notice: Notice) -> Pict
         if extras[alphas[0]] == EXTRASAMPLE.ASSOCALPHA:
             pixels = unassociated(pixels)
 
-    if photometric == PHOTOMETRIC.MINISWHITE:
+    # Floats are measurements: their numbers stay, and the picture says which end is white.
+    inverted = photometric == PHOTOMETRIC.MINISWHITE and pixels.dtype.kind == "f"
+    if photometric == PHOTOMETRIC.MINISWHITE and not inverted:
         greys = pixels[..., : pixels.shape[2] - bool(alphas)]
-        greys[...] = 1 - greys if pixels.dtype.kind == "f" else ~greys
+        np.invert(greys, out=greys)
     elif photometric == PHOTOMETRIC.YCBCR and model == Model.RGB:
         if page.compression not in _JPEG or page.planarconfig != 1:
             pixels[..., :3] = from_ycbcr(pixels[..., :3])
@@ -173,7 +175,9 @@ def _plain(pixels: Array, page: Any, metadata: Metadata, notice: Notice) -> Pict
         notice("converted Lab to sRGB")
         pixels[..., :3] = from_lab(pixels[..., :3])
         metadata = replace(metadata, icc=b"")
-    return Picture.of([pixels], TIFF, model=model, alpha=bool(alphas), metadata=metadata)
+    return Picture.of(
+        [pixels], TIFF, model=model, alpha=bool(alphas), metadata=metadata, inverted=inverted
+    )
 
 
 def _palette(page: Any) -> Array:

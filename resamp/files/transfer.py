@@ -38,7 +38,7 @@ def _hlg_to_light(value: Array) -> Array:
 
 
 def _hlg_from_light(light: Array) -> Array:
-    upper = _HLG_A * np.log(np.maximum(12 * light, 1) - _HLG_B) + _HLG_C
+    upper: Array = _HLG_A * np.log(np.maximum(12 * light, 1) - _HLG_B) + _HLG_C
     return np.where(light <= 1 / 12, np.sqrt(3 * light), upper)
 
 

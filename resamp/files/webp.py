@@ -33,7 +33,9 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
     for name, length in _chunks(stream):
         found.setdefault(name, stream.read(length if name in _METADATA else min(length, 10)))
         count += name == b"ANMF"
-    count = max(count, 1)
+    count, size = max(count, 1), _size(found)
+    if max(size) > WEBP.max_side:
+        raise ValueError("its canvas is larger than any frame can be")
     metadata = Metadata(
         icc=found.get(b"ICCP", b""), exif=exif_from(found.get(b"EXIF")), xmp=found.get(b"XMP ", b"")
     )
@@ -52,7 +54,7 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
             return picture.without_alpha()
         return picture
 
-    return Contents([_size(found)] * count, 4, decode, metadata.orientation)
+    return Contents([size] * count, 4, decode, metadata.orientation)
 
 
 def _chunks(stream: BinaryIO) -> Iterator[tuple[bytes, int]]:

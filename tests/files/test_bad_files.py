@@ -111,6 +111,13 @@ def test_a_png_with_rows_missing_is_not_filled_in():
         load(claiming(5, 5))
 
 
+def test_a_png_with_one_large_chunk_is_read_whole():
+    image = noise(1500, 1500)
+    data = claiming(1500, 1500)
+    rows = png_chunk(b"IDAT", zlib.compress(np.pad(image, ((0, 0), (1, 0))), 0))
+    assert np.array_equal(load(data[:33] + rows + data[-12:]).arrays()[0][..., 0], image)
+
+
 def test_the_pixel_limit_comes_before_any_allocation():
     data = claiming(10**6, 10**6)
     assert probe(data).nbytes == 10**12
@@ -123,6 +130,13 @@ def test_the_pixel_limit_counts_all_frames(name):
     assert len(load(animated(name), max_pixels=3 * 9 * 12).frames) == 3
     with pytest.raises(FileError, match=r"3 frames.*--max-pixels"):
         load(animated(name), max_pixels=3 * 9 * 12 - 1)
+
+
+def test_a_webp_canvas_beyond_any_frame_is_damage():
+    data = bytearray(animated("webp"))
+    data[26] = 255
+    with pytest.raises(FileError, match="canvas"):
+        load(bytes(data))
 
 
 def test_pillows_own_limit_does_not_interfere():

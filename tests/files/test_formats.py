@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 import sys
 
@@ -15,6 +16,10 @@ from resamp.files.reading import probe
 def test_names_and_extensions_in_any_case(text):
     assert format_named(text) is JPEG
     assert format_named(text + "x") is None
+
+
+def test_a_format_keeps_its_identity_through_pickle():
+    assert pickle.loads(pickle.dumps(JPEG)) is JPEG
 
 
 @pytest.mark.parametrize("name", WRITABLE)

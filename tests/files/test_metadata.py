@@ -118,6 +118,7 @@ def test_the_thumbnail_goes_and_the_maker_note_stays_where_it_was():
 
 
 @pytest.mark.parametrize("name", ["jpeg", "png", "webp", "avif"])
+@pytest.mark.filterwarnings("ignore::UserWarning:PIL")
 @pytest.mark.parametrize("damage", [b"junk" * 2, b"II*\0\xff\xff\xff\x7f"])
 def test_malformed_exif_is_only_a_notice(name, damage):
     data = saved(smooth(), "WEBP" if name == "png" else name, exif=camera_exif())

@@ -52,12 +52,21 @@ def test_every_sample_type_and_layout_survives(dtype, bands, rng):
     [
         (np.array([[0, 55]], "u1"), [255, 200]),
         (np.array([[0, 65535]], "u2"), [65535, 0]),
-        (np.array([[0, 0.75]], "f4"), [1, 0.25]),
         (np.array([[False, True]]), [255, 0]),
     ],
 )
 def test_min_is_white_is_inverted(stored, plain):
     assert pixels(tiff(stored, photometric="miniswhite")).ravel().tolist() == plain
+
+
+def test_min_is_white_floats_keep_their_numbers_and_their_look():
+    stored = np.array([[0, 0.8, 1e-9, 40]], "f4")
+    data = tiff(stored, photometric="miniswhite")
+    (page,) = pages_of(convert(data, "tiff"))
+    assert np.array_equal(page.asarray(), stored)
+    assert page.photometric == tifffile.PHOTOMETRIC.MINISWHITE
+    assert pixels(convert(data, "bmp", [])).ravel().tolist() == [255, 51, 255, 0]
+    assert load(data).sample_of((1, 1, 1, 1)) == (0,)
 
 
 @pytest.mark.parametrize(("bits", "dtype"), [(4, np.uint8), (12, np.uint16)])

@@ -72,6 +72,11 @@ def test_deep_avif_keeps_its_depth(bits):
     assert np.array_equal(imagecodecs.avif_decode(convert(data, "avif", lossless=True)), image)
 
 
+def test_extreme_floats_raise_no_warning():
+    image = np.array([[[1e308, 1e308], [np.inf, 0], [np.nan, 1]]])
+    assert pixels(store(image, "pnm", [])).ravel().tolist() == [65535, 0, 0]
+
+
 def test_alpha_is_flattened_onto_the_matte():
     image, notices = np.array([[[0, 0], [100, 255], [0, 51]]], np.uint8), []
     assert pixels(store(image, "pnm", notices)).ravel().tolist() == [255, 100, 204]
