@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from resamp.geometry.transforms import Transform
     from resamp.kernels.base import Kernel
     from resamp.kernels.catalogue import parse_kernel
+    from resamp.lab.compare import compare
+    from resamp.lab.fit import fit
+    from resamp.lab.listing import list_kernels
+    from resamp.lab.stress import stress
 
 __version__ = "0.1.0"
 
@@ -26,8 +30,12 @@ __all__ = [
     "ResampError",
     "ThinPlateSpline",
     "Transform",
+    "compare",
+    "fit",
+    "list_kernels",
     "parse_kernel",
     "rotate",
+    "stress",
     "warp",
     "zoom",
 ]
@@ -41,6 +49,10 @@ _HOMES = {
     "geometry.transforms": ("Transform",),
     "kernels.base": ("Kernel",),
     "kernels.catalogue": ("parse_kernel",),
+    "lab.compare": ("compare",),
+    "lab.fit": ("fit",),
+    "lab.listing": ("list_kernels",),
+    "lab.stress": ("stress",),
 }
 
 if not TYPE_CHECKING:

@@ -1,5 +1,8 @@
 """Colours as people write them."""
 
+import re
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from resamp.errors import ResampError
@@ -27,3 +30,19 @@ def parse_colour(text: str) -> Rgba:
             min(alpha, 255) / 255,
         )
     raise ResampError(f"{text!r} is not a colour; try a name, #rrggbb, numbers or transparent")
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """A background: a `colour`, which suits any image, or else `samples` in the image's units."""
+
+    colour: Rgba | None = None
+    samples: tuple[float, ...] = ()
+
+    @staticmethod
+    def parse(text: str) -> "Backdrop":
+        """Read a colour, or numbers between commas. Six bare digits are hex, as in 808080."""
+        if not re.fullmatch(r"[0-9a-fA-F]{6}", text):
+            with suppress(ValueError):
+                return Backdrop(samples=tuple(map(float, re.split(r"[,\s]+", text.strip()))))
+        return Backdrop(parse_colour(text))

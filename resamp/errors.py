@@ -7,3 +7,9 @@ class ResampError(ValueError):
 
 class FileError(ResampError):
     """A file cannot be read or written. Whoever reports it puts the file's name in front."""
+
+
+def os_cause(error: OSError) -> str:
+    """The system's words for a failure, without the file's name."""
+    text = error.strerror or str(error)
+    return text[:1].lower() + text[1:]

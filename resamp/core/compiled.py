@@ -13,7 +13,6 @@ import numpy as np
 
 from resamp.arrays import Array
 from resamp.core import loops
-from resamp.core.loops import BLEND_BITS, FRACTION_BITS
 
 _MOST_LANES = 4
 

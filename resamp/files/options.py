@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+MAX_PIXELS = 1_000_000_000
+
 
 @dataclass(frozen=True)
 class WriteOptions:

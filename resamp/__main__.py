@@ -1,0 +1,6 @@
+"""`python -m resamp`."""
+
+from resamp.cli import main
+
+if __name__ == "__main__":
+    main()

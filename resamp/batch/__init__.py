@@ -1,0 +1,1 @@
+"""Paths to jobs, and jobs to an executor."""

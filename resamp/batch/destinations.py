@@ -1,0 +1,75 @@
+"""Where each input's result goes: a file, a folder, a template, or the input itself."""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from resamp.errors import ResampError
+from resamp.files.formats import FORMATS, Format, format_named
+
+FIELDS = ("dir", "stem", "ext", "width", "height", "kernel")
+_FIELD = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
+
+
+@dataclass(frozen=True)
+class Destination:
+    """`kind` is "file" (where - is standard output), "folder", "template" or "in place"."""
+
+    kind: str
+    text: str = ""
+
+    @staticmethod
+    def of_option(text: str) -> "Destination":
+        """Read the value of -o."""
+        fields = [match[1] for match in _FIELD.finditer(text) if match[1] is not None]
+        if Path(text).is_dir():
+            return Destination("folder", text)
+        if unknown := [field for field in fields if field not in FIELDS]:
+            known = ", ".join(f"{{{field}}}" for field in FIELDS)
+            raise ResampError(f"-o has no field {{{unknown[0]}}}; it has {known}")
+        if fields:
+            return Destination("template", text + "{stem}.{ext}" * _ends_as_folder(text))
+        is_file = text == "-" or (format_named(Path(text).suffix) and not _ends_as_folder(text))
+        return Destination("file" if is_file else "folder", text)
+
+    @staticmethod
+    def of_argument(text: str, source: str) -> "Destination":
+        """Read OUT, which is never a template."""
+        folder = _ends_as_folder(text) or any(_is_folder(path) for path in (text, source))
+        return Destination("folder" if folder and text != "-" else "file", text)
+
+    def fixed_format(self) -> Format | None:
+        """The format that the name itself asks for, if its extension is not the input's."""
+        suffix = Path(self.text).suffix
+        if self.kind not in ("file", "template") or not suffix:
+            return None
+        if self.kind == "template" and _FIELD.search(suffix):
+            return None
+        format = format_named(suffix)
+        if format is None or not format.writable:
+            names = ", ".join(each.extensions[0] for each in FORMATS if each.writable)
+            raise ResampError(f"{self.text}: cannot write {suffix} files; use {names} or --format")
+        return format
+
+    def folder_for(self, folder: Path) -> Path | None:
+        """The folder that results from `folder` go into, as far as that is known in advance."""
+        if self.kind == "folder":
+            return Path(self.text)
+        if self.kind != "template":
+            return None
+        known = re.split(r"\{(?!dir\})", self.text)[0]
+        return Path(known.replace("{dir}", str(folder)) + "x").parent
+
+    def filled(self, value_of: Callable[[str], object]) -> Path:
+        """The template with its fields replaced. Braces in the values mean nothing."""
+        return Path(_FIELD.sub(lambda m: str(value_of(m[1])) if m[1] else m[0][0], self.text))
+
+
+def _ends_as_folder(text: str) -> bool:
+    return text.endswith(("/", os.sep))
+
+
+def _is_folder(text: str) -> bool:
+    return text != "-" and os.path.isdir(text)  # noqa: PTH112 (a name may be too long for Path)

@@ -1,0 +1,85 @@
+"""Finding the inputs that the paths stand for."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from resamp.batch.destinations import Destination
+from resamp.batch.jobs import Outcome
+from resamp.errors import os_cause
+from resamp.files.formats import HEAD_BYTES, TIFF, Format, format_named, sniff
+
+
+@dataclass(frozen=True)
+class Input:
+    """`place` is its path under an output folder. `format` is None if it is no known image."""
+
+    name: str
+    source: Path | bytes
+    place: Path
+    format: Format | None
+
+    @property
+    def foreign(self) -> bool:
+        """Whether this is a TIFF under another name, as camera raw files and their like are."""
+        return (
+            self.format is TIFF and bool(self.place.suffix) and not format_named(self.place.suffix)
+        )
+
+
+def find_inputs(
+    paths: Sequence[str], recursive: bool, destination: Destination
+) -> Iterator[Input | Outcome]:
+    """Each input in order, or the outcome of one that cannot be reached."""
+    for text in paths:
+        if text == "-":
+            data = sys.stdin.buffer.read()
+            yield Input("standard input", data, Path("stdin"), sniff(data[:HEAD_BYTES]))
+        elif os.path.isdir(text):  # noqa: PTH112 (a name may be too long for Path)
+            yield from _in_folder(Path(text), recursive, destination)
+        else:
+            yield _opened(text, Path(Path(text).name))
+
+
+def _opened(name: str, place: Path) -> Input | Outcome:
+    try:
+        with Path(name).open("rb") as stream:
+            # A pipe can be read only once, so it is read whole now.
+            regular = stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+            data = stream.read(HEAD_BYTES)
+            format = sniff(data)
+            source = Path(name) if regular else data + (stream.read() if format else b"")
+    except OSError as error:
+        return Outcome(name, os_cause(error))
+    return Input(name, source, place, format)
+
+
+def _in_folder(top: Path, recursive: bool, destination: Destination) -> Iterator[Input | Outcome]:
+    errors: list[OSError] = []
+    outputs: set[Path] = set()
+    found = False
+    for folder, children, names in os.walk(top, onerror=errors.append):
+        here = Path(folder)
+        if output := destination.folder_for(here):
+            outputs.add(output.resolve())
+        children[:] = sorted(
+            c for c in children if recursive and (here / c).resolve() not in outputs
+        )
+        for path in (here / name for name in sorted(names)):
+            if path.is_file() and _wanted(path, one := _opened(str(path), path.relative_to(top))):
+                found = True
+                yield one
+    yield from (Outcome(str(error.filename), os_cause(error)) for error in errors)
+    if not found and not errors:
+        hint = "" if recursive else "; -r looks in its subfolders too"
+        yield Outcome(str(top), f"no images in this folder{hint}")
+
+
+def _wanted(path: Path, one: Input | Outcome) -> bool:
+    """Images, and also what is named as one: a damaged photo must be reported, not passed over."""
+    if isinstance(one, Input) and one.format:
+        return not one.foreign and not path.name.startswith(".resamp-")
+    return bool(format_named(path.suffix)) and not path.name.startswith(".")

@@ -1,0 +1,58 @@
+"""The command line: parsing and printing only. Its help pages import nothing heavy."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from resamp.cli.group import resamp
+from resamp.cli.reporting import say
+from resamp.errors import ResampError, os_cause
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command and exit with its status."""
+    # Leaving by an exception lets a half-written file be removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    sys.exit(run(sys.argv[1:] if arguments is None else arguments))
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command, turn any failure into one line, and return the exit status."""
+    try:
+        if "_RESAMP_COMPLETE" in os.environ:
+            resamp.main([], "resamp")
+        try:
+            with resamp.make_context("resamp", list(arguments)) as context:
+                resamp.invoke(context)
+        finally:
+            sys.stdout.flush()
+    except click.exceptions.Exit as leaving:
+        return leaving.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.UsageError as error:
+        say(" ".join(line.strip() for line in error.format_message().splitlines()))
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        _abandon_output()
+        return 0
+    except OSError as error:
+        say(f"{error.filename or 'standard output'}: {os_cause(error)}")
+        _abandon_output()
+        return 1
+    except (ResampError, MemoryError) as error:
+        say(str(error) if isinstance(error, ResampError) else "not enough memory")
+        return 1
+    return 0
+
+
+def _abandon_output() -> None:
+    """Keep Python from failing again, and loudly, as it flushes standard output on exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

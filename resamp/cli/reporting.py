@@ -1,0 +1,64 @@
+"""Messages and progress, on standard error."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from resamp.errors import ResampError
+
+_PATIENCE_SECONDS = 0.5
+
+
+def one_line(text: str) -> str:
+    """Escape what a file's name may hold that would break the line or the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def say(message: str) -> None:
+    """Print one line."""
+    click.echo(f"resamp: {one_line(message)}", err=True)
+
+
+@contextmanager
+def as_usage(subject: object = None) -> Iterator[None]:
+    """Treat bad input met in the block as wrong usage, with `subject` in front."""
+    try:
+        yield
+    except ResampError as error:
+        raise click.UsageError(f"{subject}: {error}" if subject else str(error)) from None
+
+
+class Progress:
+    """A bar on a terminal, and nothing anywhere else. A `patient` one waits before it shows."""
+
+    def __init__(self, unit: str, *, patient: bool = False, quiet: bool = False) -> None:
+        self._lock = threading.Lock()
+        self._bar: Any = None
+        if not quiet and sys.stderr.isatty():
+            from tqdm import tqdm
+
+            self._bar = tqdm(unit=unit, leave=False, delay=_PATIENCE_SECONDS * patient)
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def advance(self, done: int, total: int) -> None:
+        """Count `done` more units, from any thread."""
+        if self._bar is not None:
+            with self._lock:
+                self._bar.total = total
+                self._bar.update(min(done, total - self._bar.n))
+
+    def say(self, message: str) -> None:
+        """Print a line without tearing the bar."""
+        if self._bar is not None:
+            self._bar.clear()
+        say(message)

@@ -1,0 +1,122 @@
+"""From the shared options to a batch, and from its outcomes to messages."""
+
+import os
+import sys
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from itertools import chain
+from typing import Any
+
+import click
+
+from resamp import threads
+from resamp.batch.destinations import Destination
+from resamp.batch.executors import Executor, LocalPool, spare_memory
+from resamp.batch.jobs import Job, Outcome, cause_of
+from resamp.batch.operations import Operation
+from resamp.batch.planning import plan
+from resamp.batch.recipe import Recipe
+from resamp.batch.resampling import output_shapes
+from resamp.cli.reporting import Progress, as_usage, one_line, say
+from resamp.core.zoom import refuse_fourier
+from resamp.errors import ResampError
+from resamp.files.options import WriteOptions
+from resamp.files.reading import probe
+from resamp.kernels.catalogue import parse_kernel
+
+
+def run_batch(operation: Operation, options: dict[str, Any], rotating: bool = False) -> None:
+    """Apply the operation to the paths. Exits with 1 if any file failed."""
+    with as_usage():
+        method = parse_kernel(options["kernel"])
+        if not rotating:
+            refuse_fourier(method)
+        recipe = _recipe(operation, options)
+        paths, destination = _paths(options)
+        work = plan(paths, destination, options["recursive"], options["format"], recipe)
+    jobs = [job for job in work.jobs if not (options["skip_existing"] and _exists(job))]
+    total, failed = len(jobs) + len(work.failures), 0
+    single = total == 1
+    quiet = options["quiet"] or options["dry_run"]
+    with Progress("row" if single else "file", patient=single, quiet=quiet) as progress:
+        executor: Executor
+        if options["dry_run"] or not jobs:
+            executor = _DryRun()
+        elif options["scheduler"]:
+            from resamp.batch.cluster import Cluster
+
+            executor = Cluster(options["scheduler"])
+        else:
+            watcher = progress.advance if single else None
+            executor = LocalPool(options["jobs"] or threads.cores(), spare_memory(), watcher)
+        progress.advance(0, total)
+        with closing(executor.run(jobs, recipe)) as outcomes:
+            for outcome in chain(work.failures, outcomes):
+                for notice in () if options["quiet"] else outcome.notices:
+                    progress.say(f"{outcome.name}: {notice}")
+                if outcome.error:
+                    failed += 1
+                    progress.say(f"{outcome.name}: {outcome.error}")
+                if not single:
+                    progress.advance(1, total)
+    if failed:
+        if not single:
+            say(f"{failed} of {total} files failed")
+        raise click.exceptions.Exit(1)
+
+
+def _exists(job: Job) -> bool:
+    return job.target is not None and os.path.exists(job.target)  # noqa: PTH110 (never raises)
+
+
+def _recipe(operation: Operation, options: dict[str, Any]) -> Recipe:
+    def named(*names: str) -> dict[str, Any]:
+        return {name: options[name] for name in names}
+
+    return Recipe(
+        operation,
+        antialias=not options["no_antialias"],
+        writing=WriteOptions(**named("quality", "lossless", "compression", "max_bytes", "strip")),
+        **named("kernel", "edge", "background", "linear", "anti_ring", "plain_alpha", "exact"),
+        **named("depth", "max_pixels"),
+    )
+
+
+def _paths(options: dict[str, Any]) -> tuple[list[str], Destination]:
+    paths, output = list(options["paths"]), options["output"]
+    if not paths:
+        raise ResampError("no input given")
+    if "" in (*paths, output):
+        raise ResampError("a path is empty")
+    if options["in_place"]:
+        if output or options["skip_existing"] or "-" in paths:
+            raise ResampError("--in-place does not go with -o, --skip-existing or standard input")
+        destination = Destination("in place")
+    elif output:
+        destination = Destination.of_option(output)
+    elif len(paths) == 2:
+        destination = Destination.of_argument(paths.pop(), paths[0])
+    else:
+        raise ResampError("give IN OUT, or inputs with -o DIR, -o TEMPLATE or --in-place")
+    if paths.count("-") > 1:
+        raise ResampError("standard input can be read only once")
+    if destination == Destination("file", "-") and not options["dry_run"]:
+        if options["scheduler"]:
+            raise ResampError("a cluster cannot write to standard output")
+        if sys.stdout.isatty():
+            raise ResampError("will not write an image to a terminal; redirect it or name a file")
+    return paths, destination
+
+
+class _DryRun:
+    """Prints each job in place of doing it."""
+
+    def run(self, jobs: Sequence[Job], recipe: Recipe) -> Generator[Outcome, None, None]:
+        for job in jobs:
+            try:
+                height, width = output_shapes(probe(job.source), recipe)[0]
+            except ResampError as error:
+                yield Outcome(job.name, cause_of(error))
+            else:
+                click.echo(one_line(f"{job.name} -> {job.target or '-'} ({width}x{height})"))
+                yield Outcome(job.name)

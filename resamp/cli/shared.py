@@ -1,0 +1,122 @@
+"""The options that `zoom`, `rotate` and `warp` share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from resamp.cli import values
+from resamp.files.options import MAX_PIXELS
+
+
+class _Option(click.Option):
+    """An option that is listed under a heading."""
+
+    heading = "Options"
+
+
+class _ImageCommand(click.Command):
+    def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
+        return ["[OPTIONS]", "IN OUT | IN... -o DIR | IN... -o TEMPLATE | IN... --in-place"]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "heading", "Options"), []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+
+def image_command(
+    *, kernel: str, edge: str, epilog: str
+) -> Callable[[Callable[..., None]], click.Command]:
+    """Make a command that also takes the shared options, with these defaults."""
+
+    def decorate(function: Callable[..., None]) -> click.Command:
+        command = click.command(cls=_ImageCommand, epilog=epilog, no_args_is_help=True)(function)
+        command.params.append(click.Argument(["paths"], nargs=-1, type=values.PATH))
+        for heading, options in _sections(kernel, edge).items():
+            for option in options:
+                option.heading = heading
+                command.params.append(option)
+        return command
+
+    return decorate
+
+
+def _option(names: str, text: str, type: Any = None, **more: Any) -> _Option:
+    """A flag, unless it has a type."""
+    kind = {"type": type, "show_default": True} if type else {"is_flag": True}
+    return _Option(names.split(), help=text, **kind, **more)
+
+
+def choice(*words: str) -> "click.Choice[str]":
+    """One of the words, in any letter case."""
+    return click.Choice(words, case_sensitive=False)
+
+
+def _sections(kernel: str, edge: str) -> dict[str, list[_Option]]:
+    return {
+        "Paths": [
+            _option(
+                "-o --output",
+                "A folder, or a template with {dir} {stem} {ext} {width} {height} {kernel}.",
+                values.PATH,
+                metavar="DIR|TEMPLATE",
+            ),
+            _option("--in-place", "Replace each input."),
+            _option("-r --recursive", "Take subfolders too, and mirror them in the output."),
+        ],
+        "Sampling": [
+            _option(
+                "-k --kernel",
+                "NAME or NAME:key=value,...; `resamp kernels` lists them.",
+                values.KernelSpec(),
+                default=kernel,
+            ),
+            _option(
+                "--edge",
+                "What lies beyond the border; constant is the background.",
+                choice("mirror", "clamp", "wrap", "constant"),
+                default=edge,
+            ),
+            _option(
+                "--background",
+                "A name, hex, sample values such as 255,128,0, or transparent.",
+                values.BACKGROUND,
+            ),
+            _option("--linear", "Average light, not stored values."),
+            _option("--no-antialias", "Do not widen the kernel where the image shrinks."),
+            _option("--anti-ring", "Keep each value within its nearest samples: no halos."),
+            _option("--plain-alpha", "Treat alpha as one more channel."),
+            _option("--exact", "Decode JPEGs at full size, however much they shrink."),
+        ],
+        "Output": [
+            _option(
+                "--format", "png, jpeg, tiff, webp, avif, gif, bmp, tga, pnm or npy.", values.FORMAT
+            ),
+            _option(
+                "-q --quality", "For JPEG, WebP and AVIF.", click.IntRange(1, 100), metavar="N"
+            ),
+            _option("--lossless", "For WebP and AVIF."),
+            _option("--compression", "For PNG and TIFF.", click.IntRange(0, 9), metavar="N"),
+            _option("--max-bytes", "Take the highest quality that fits, e.g. 200k.", values.AMOUNT),
+            _option("--depth", "Change the depth; white stays white.", choice("8", "16", "float")),
+            _option("--strip", "Remove metadata, but keep the colours right."),
+        ],
+        "Running": [
+            _option("-j --jobs", "Cores to use; all by default.", click.IntRange(1), metavar="N"),
+            _option("--skip-existing", "Pass over inputs whose output exists."),
+            _option("--dry-run", "List what would be written, and write nothing."),
+            _option("--quiet", "Print errors only."),
+            _option(
+                "--max-pixels",
+                "Refuse a larger input or output, all frames counted.",
+                values.AMOUNT,
+                default=MAX_PIXELS,
+            ),
+            _option("--scheduler", "Send the files to a Dask cluster.", str, metavar="ADDRESS"),
+        ],
+    }

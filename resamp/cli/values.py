@@ -1,0 +1,122 @@
+"""The values that options take."""
+
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import click
+from click.shell_completion import CompletionItem
+
+from resamp.colours import Backdrop
+from resamp.files.formats import FORMATS, format_named
+from resamp.numerals import parse_number
+
+_BY = "[x\N{MULTIPLICATION SIGN}]"
+
+
+class Parsed(click.ParamType):  # type: ignore[type-arg]
+    """A value read by a function that raises ValueError with the cause."""
+
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._parse = name, parse
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+class KernelSpec(click.ParamType):  # type: ignore[type-arg]
+    """Completes kernel names. The command checks the spec, since that needs NumPy."""
+
+    name = "kernel"
+
+    def __init__(self, *others: str) -> None:
+        self._others = others
+
+    def shell_complete(
+        self, ctx: click.Context, param: click.Parameter, incomplete: str
+    ) -> list[CompletionItem]:
+        from resamp.kernels.catalogue import BY_NAME
+
+        uses = {name: entry.use for name, entry in BY_NAME.items()} | dict.fromkeys(
+            self._others, ""
+        )
+        start = incomplete.lower()
+        return [
+            CompletionItem(name, help=use) for name, use in uses.items() if name.startswith(start)
+        ]
+
+
+def numbers(name: str, count: int) -> Parsed:
+    """Exactly `count` numbers between commas or spaces, as fractions."""
+
+    def parse(text: str) -> tuple[Fraction, ...]:
+        values = tuple(map(parse_number, re.findall(r"[^\s,;\[\]]+", text)))
+        if len(values) != count:
+            raise ValueError(f"it takes {count} numbers between commas, not {len(values)}")
+        return values
+
+    return Parsed(name, parse)
+
+
+def _scale(text: str) -> tuple[Fraction, Fraction]:
+    """(down, across)."""
+    parts = re.split(_BY, re.sub(f"{_BY}$", "", text.strip().lower()))
+    try:
+        values = [
+            parse_number(p.removesuffix("%")) / (100 if p.endswith("%") else 1) for p in parts
+        ]
+    except ValueError:
+        values = []
+    if len(values) not in (1, 2) or min(values) <= 0:
+        raise ValueError(f"{text!r} is not a scale above zero, such as 4, 0.5, 1/3, 50% or 2x3")
+    return values[-1], values[0]
+
+
+def _box(text: str) -> tuple[int | None, int | None]:
+    """(height, width)."""
+    match = re.fullmatch(rf"(\d{{0,18}}){_BY}(\d{{0,18}})", text.strip().lower())
+    width, height = (int(side) if side else None for side in match.groups()) if match else (0, 0)
+    if 0 in (width, height) or not (width or height):
+        raise ValueError(f"{text!r} is not a size in pixels, such as 800x600, 800x or x600")
+    return height, width
+
+
+def _whole_size(text: str) -> tuple[int, int]:
+    height, width = _box(text)
+    if not (height and width):
+        raise ValueError(f"{text!r} needs both sides, as in 800x600")
+    return height, width
+
+
+def _amount(text: str) -> int:
+    match = re.fullmatch(r"([\d._e+]+) ?([kmg]?)(i?)b?", text.strip().lower())
+    if match:
+        unit = (1024 if match[3] else 1000) ** " kmg".index(match[2] or " ")
+        if (amount := int(parse_number(match[1]) * unit)) > 0:
+            return amount
+    raise ValueError(f"{text!r} is not an amount above zero, such as 50000, 200k or 1.5M")
+
+
+def _format(text: str) -> str:
+    format = format_named(text)
+    if format is None or not format.writable:
+        names = ", ".join(each.name for each in FORMATS if each.writable)
+        raise ValueError(f"{text!r} is not a format that resamp writes: {names}")
+    return text.lower().removeprefix(".")
+
+
+AMOUNT = Parsed("N", _amount)
+ANGLE = Parsed("DEGREES", parse_number)
+BACKGROUND = Parsed("COLOUR", Backdrop.parse)
+BOX = Parsed("WxH", _box)
+FORMAT = Parsed("FORMAT", _format)
+SCALE = Parsed("SCALE", _scale)
+SIZE = Parsed("WxH", _whole_size)
+PATH = click.Path(readable=False, allow_dash=True)

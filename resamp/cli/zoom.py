@@ -1,0 +1,74 @@
+"""`resamp zoom`."""
+
+from fractions import Fraction
+from typing import Any
+
+import click
+
+from resamp.cli import values
+from resamp.cli.shared import choice, image_command
+from resamp.geometry.sizes import FITS, GRAVITIES, Sizing
+
+_SIDES = {"top": "north", "bottom": "south", "left": "west", "right": "east", "center": "centre"}
+
+
+def _gravity(text: str) -> str:
+    name = "".join(_SIDES.get(word, word) for word in text.lower().split("-"))
+    if name not in GRAVITIES:
+        raise ValueError(f"{text!r} is not one of {', '.join(GRAVITIES)}")
+    return name
+
+
+@image_command(
+    kernel="lanczos3",
+    edge="mirror",
+    epilog="""\b
+Examples:
+  resamp zoom -k quadratic -s 4 in.png out.png
+  resamp zoom --size 1600x1600 --shrink-only -r photos/ -o web/ --format webp
+  resamp zoom --size 400x400 --fit cover *.jpg -o 'thumbs/{stem}-{width}.{ext}'
+  resamp zoom -s 50% --format png - - < in.jpg > out.png""",
+)
+@click.option("-s", "--scale", type=values.SCALE, help="4, 0.5, 1/3, 50% or 2x3 (across x down).")
+@click.option("--size", type=values.BOX, help="800x600, 800x or x600.")
+@click.option(
+    "--fit",
+    type=choice(*FITS),
+    default="contain",
+    show_default=True,
+    help="Stay inside --size, fill it and crop, fill it with background, or distort.",
+)
+@click.option(
+    "--gravity",
+    type=values.Parsed("SIDE", _gravity),
+    default="centre",
+    show_default=True,
+    help="The side that cover keeps and pad leans to: north, southeast, top-left...",
+)
+@click.option("--shrink-only", is_flag=True, help="Never enlarge.")
+@click.option(
+    "--crop", type=values.numbers("X,Y,W,H", 4), help="Take this region; fractions are allowed."
+)
+def zoom(
+    scale: tuple[Fraction, Fraction] | None,
+    size: tuple[int | None, int | None] | None,
+    fit: str,
+    gravity: str,
+    shrink_only: bool,
+    crop: tuple[Fraction, ...] | None,
+    **shared: Any,
+) -> None:
+    """Resize images. Also spelled `scale`.
+
+    IN and OUT may be - for standard input and output.
+    """
+    if (scale and size) or not (scale or size or crop):
+        raise click.UsageError("give either -s/--scale or --size")
+    if fit != "contain" and not (size and all(size)):
+        raise click.UsageError(f"--fit {fit} needs a --size with both sides, as in 800x600")
+    if crop and (min(crop[:2]) < 0 or min(crop[2:]) <= 0):
+        raise click.UsageError("--crop needs an X and Y of 0 or more, and a W and H above 0")
+    from resamp.batch.operations import Zoom
+    from resamp.cli.running import run_batch
+
+    run_batch(Zoom(Sizing(scale, size or (None, None), fit, gravity, shrink_only, crop)), shared)

@@ -1,0 +1,121 @@
+"""The files that describe a warp: control points as people save them, and coordinate maps."""
+
+import csv
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from resamp.arrays import Array
+from resamp.errors import FileError, os_cause
+
+_COLUMNS = "source x, source y, output x, output y"
+_NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?", re.IGNORECASE)
+_OUTPUT_FIRST = re.compile(r"\W*(?:x[\W_]*)?(?:out|dst|dest|target)[^\n]*(?:src|source)", re.I)
+
+
+def read_map(path: Path) -> Array:
+    """The array in a .npy file, mapped into memory. Nothing is ever unpickled."""
+    try:
+        array: Array = np.lib.format.open_memmap(path, "r")  # type: ignore[no-untyped-call]
+    except OSError as error:
+        raise FileError(os_cause(error)) from None
+    except Exception:
+        raise FileError("not a whole .npy file of plain numbers (pickles are not read)") from None
+    return array
+
+
+def read_points(path: Path) -> Array:
+    """(n, 4): source x and y, then output x and y. Titles, headers and # comments are skipped."""
+    try:
+        text = _decoded(path.read_bytes())
+    except OSError as error:
+        raise FileError(os_cause(error)) from None
+    rows: dict[int, list[str]] = {}
+    for number, whole in enumerate(text.replace("\N{MINUS SIGN}", "-").splitlines(), 1):
+        line = whole.partition("#")[0].strip(" \x1a\N{ZERO WIDTH NO-BREAK SPACE}")
+        words = [word for word in re.split(r"[\s,;\"']+", line) if word]
+        if not words:
+            continue
+        if not rows and _is_heading(words):
+            if _OUTPUT_FIRST.match(line):
+                raise FileError(f"line {number}: the columns must be in the order {_COLUMNS}")
+            continue
+        rows[number] = _cells(line, number)
+    cells = [cell for row in rows.values() for cell in row]
+    marks = {mark for cell in cells if (mark := _decimal_mark(cell))}
+    if not marks:
+        # Spreadsheets separate by semicolons exactly where the comma is the decimal mark.
+        commas = any("," in cell for cell in cells)
+        marks = {"," if commas and ";" in text else "."}
+    table = [[_value(cell, marks, number) for cell in row] for number, row in rows.items()]
+    return np.array(table, np.float64).reshape(-1, 4)
+
+
+def _decoded(data: bytes) -> str:
+    if data.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
+        encoding = "utf-32"
+    elif data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        encoding = "utf-16"
+    elif b"\0" in data:
+        encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    # Digits are the same in every code page; only a header's letters can be lost here.
+    return data.decode(encoding, "replace")
+
+
+def _is_heading(words: list[str]) -> bool:
+    """Mostly words, or a title that starts with one. A row with one typing slip is neither."""
+    numbers = sum(bool(_NUMBER.fullmatch(word)) for word in words)
+    return 2 * numbers < len(words) or (words[0][0].isalpha() and numbers < 3)
+
+
+def _cells(line: str, number: int) -> list[str]:
+    """The one way to cut the line into four numbers."""
+    readings = [re.split(r",?\s+", line.strip())]
+    if len(line) < csv.field_size_limit():
+        readings += [next(csv.reader([line], delimiter=d, skipinitialspace=True)) for d in ";\t,|"]
+    for reading in readings:
+        text = "\n".join(cell.strip().strip("\"'") for cell in reading)
+        cells = text.strip("\n").split("\n")
+        if len(cells) == 4 and all(map(_NUMBER.fullmatch, cells)):
+            return cells
+    shown = line.strip() if len(line) < 60 else line[:57] + "..."
+    if line.count(",") > 3 and not re.search(r"[;\t.]", line):
+        hint = "its commas are ambiguous, so separate the numbers by semicolons"
+    else:
+        hint = f"a row is {_COLUMNS}"
+    raise FileError(f"line {number}: {shown!r} is not 4 numbers; {hint}")
+
+
+def _is_grouped(digits: str, mark: str) -> bool:
+    return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+", digits))
+
+
+def _decimal_mark(cell: str) -> str:
+    """The mark that is certainly the decimal one in this number, if any is."""
+    last = max(".,", key=cell.rfind)
+    return "" if last not in cell or _is_grouped(cell, last) else last
+
+
+def _value(cell: str, marks: set[str], number: int) -> float:
+    mark = _decimal_mark(cell)
+    if not mark and (used := set(cell) & set(".,")):
+        if used != marks:
+            raise FileError(
+                f"line {number}: {cell!r} is ambiguous, a decimal or thousands; "
+                "use one decimal mark throughout, and no thousands separators"
+            )
+        mark = used.pop()
+    whole, _, rest = cell.rpartition(mark) if mark else (cell, "", "")
+    other = "." if mark == "," else ","
+    digits = whole.replace(other, "") if _is_grouped(whole, other) else whole
+    try:
+        value = float(f"{digits}.{rest}" if mark else digits)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise FileError(f"line {number}: {cell!r} is not a number")
+    return value

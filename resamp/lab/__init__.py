@@ -1,0 +1,1 @@
+"""Measuring kernels: the rotation test, enlargement scores, fits, and their pictures."""
