@@ -2,8 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from resamp.errors import ResampError
 
@@ -32,8 +31,7 @@ def parse_colour(text: str) -> Rgba:
     raise ResampError(f"{text!r} is not a colour; try a name, #rrggbb, numbers or transparent")
 
 
-@dataclass(frozen=True)
-class Backdrop:
+class Backdrop(NamedTuple):
     """A background: a `colour`, which suits any image, or else `samples` in the image's units."""
 
     colour: Rgba | None = None

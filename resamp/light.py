@@ -1,15 +1,14 @@
 """Transfer curves: how stored values relate to light. Both sides run from 0 to 1."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from resamp.arrays import Array
 
 
-@dataclass(frozen=True)
-class Curve:
+class Curve(NamedTuple):
     """An increasing curve and its inverse. Both are only given values of zero or more."""
 
     to_light: Callable[[Array], Array]

@@ -4,7 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
@@ -78,6 +78,19 @@ def own_process() -> None:
         serial_blas.already_serial = True
 
 
+_own = threading.local()
+
+
+def _pool(workers: int) -> ThreadPoolExecutor:
+    """The calling thread's pool. It is kept, since new threads are slow to spread over cores."""
+    key = os.getpid(), workers  # threads do not survive a fork
+    if getattr(_own, "key", None) != key:
+        _own.pool = ThreadPoolExecutor(workers, "resamp", initializer=_limit.set, initargs=(1,))
+        _own.key = key
+    pool: ThreadPoolExecutor = _own.pool
+    return pool
+
+
 def ordered_map(function: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, None]:
     """Yield `function(item)` in order, computing only a few items ahead of the consumer.
 
@@ -88,7 +101,7 @@ def ordered_map(function: Callable[[T], R], items: Sequence[T]) -> Generator[R, 
         if workers <= 1:
             yield from map(function, items)
             return
-        pool = ThreadPoolExecutor(workers, "resamp", initializer=_limit.set, initargs=(1,))
+        pool = _pool(count())
         pending: deque[Future[R]] = deque()
         try:
             for item in items:
@@ -98,4 +111,4 @@ def ordered_map(function: Callable[[T], R], items: Sequence[T]) -> Generator[R, 
             while pending:
                 yield pending.popleft().result()
         finally:
-            pool.shutdown(cancel_futures=True)
+            wait([future for future in pending if not future.cancel()])

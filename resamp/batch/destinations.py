@@ -3,8 +3,8 @@
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from resamp.errors import ResampError
 from resamp.files.formats import FORMATS, Format, format_named
@@ -13,8 +13,7 @@ FIELDS = ("dir", "stem", "ext", "width", "height", "kernel")
 _FIELD = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
 
 
-@dataclass(frozen=True)
-class Destination:
+class Destination(NamedTuple):
     """`kind` is "file" (where - is standard output), "folder", "template" or "in place"."""
 
     kind: str

@@ -4,8 +4,8 @@ import os
 import stat
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from resamp.batch.destinations import Destination
 from resamp.batch.jobs import Outcome
@@ -13,8 +13,7 @@ from resamp.errors import os_cause
 from resamp.files.formats import HEAD_BYTES, TIFF, Format, format_named, sniff
 
 
-@dataclass(frozen=True)
-class Input:
+class Input(NamedTuple):
     """`place` is its path under an output folder. `format` is None if it is no known image."""
 
     name: str

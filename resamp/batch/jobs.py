@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import BinaryIO, NamedTuple, TypeAlias
 
+from resamp.arrays import reuse_memory
 from resamp.batch.backgrounds import matte
 from resamp.batch.recipe import Recipe
 from resamp.batch.resampling import load, output_shapes, resample
@@ -36,8 +37,7 @@ class Job:
     remark: str | None = None
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     """What to tell the user about the input `name`."""
 
     name: str
@@ -80,6 +80,7 @@ def cause_of(error: Exception) -> str:
 def _convert(
     job: Job, recipe: Recipe, notice: Callable[[str], None], watcher: Watcher | None
 ) -> None:
+    reuse_memory()
     rows = sum(height for height, _ in output_shapes(probe(job.source), recipe))
     picture = load(job.source, recipe, notice)
     behind = matte(picture, recipe.background)

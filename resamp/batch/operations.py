@@ -1,6 +1,6 @@
 """What a command does to each frame, as a plain value; and zooming, the first such."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 from resamp.arrays import Array
@@ -37,9 +37,7 @@ class Zoom:
         return self.sizing.layout(source).shape
 
     def reduction(self, height: int, width: int) -> float:
-        # The decoder's own filter is crude, so the kernel must still have 2x to do.
-        layout = self.sizing.layout((height, width))
-        return min(layout.rows.step, layout.columns.step) / 2
+        return self.sizing.spare_reduction(height, width)
 
     def shows_background(self, edge: str) -> bool:
         return edge == "constant" or self.sizing.fit == "pad"
@@ -48,4 +46,4 @@ class Zoom:
         layout, (left, top) = self.sizing.layout(full), picture.origin
         rows = layout.rows.reduced(picture.reduction, top)
         columns = layout.columns.reduced(picture.reduction, left)
-        return zoom_raster(image, replace(layout, rows=rows, columns=columns), sampling)
+        return zoom_raster(image, layout._replace(rows=rows, columns=columns), sampling)

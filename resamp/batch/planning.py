@@ -3,8 +3,8 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from resamp.batch.destinations import Destination
 from resamp.batch.inputs import Input, find_inputs
@@ -16,8 +16,7 @@ from resamp.files.formats import HEIC, JPEG, PNG, Format, format_named
 from resamp.files.reading import probe
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """The jobs to do, and the inputs that have failed already."""
 
     jobs: list[Job]

@@ -1,5 +1,6 @@
 """The command line: parsing and printing only. Its help pages import nothing heavy."""
 
+import gc
 import os
 import signal
 import sys
@@ -17,7 +18,12 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit with its status."""
     # Leaving by an exception lets a half-written file be removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    sys.exit(run(sys.argv[1:] if arguments is None else arguments))
+    # Imports make many objects and no garbage: searching them as they load, and again at exit,
+    # would be a tenth of a small job's time.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:] if arguments is None else arguments)
+    gc.freeze()
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -16,7 +16,7 @@ from resamp.arrays import Array
 from resamp.core.edges import bring_near
 from resamp.core.engine import Engine
 from resamp.core.lanes import as_items, lane_count, spread, to_lanes
-from resamp.core.loops import BLEND_BITS, FRACTION_BITS
+from resamp.core.loops import FRACTION_BITS, PHASES, PROFILE_BITS
 from resamp.core.products import Sliding
 from resamp.core.reduced import Reductions
 from resamp.core.ringing import limit_points
@@ -26,7 +26,6 @@ from resamp.geometry.footprints import MOST_SLANT, Footprints
 from resamp.kernels.base import Kernel, Prefiltered
 
 _WIDTHS_PER_OCTAVE = 16
-_READINGS_PER_WIDTH = 16
 _PROFILE_STEPS = 4096
 _WINDOW_SAMPLES = 1 << 20
 _WIDEST, _TALLEST = 16, 4 * MOST_SLANT
@@ -40,15 +39,19 @@ class Antialiaser:
         self._source, self._anti_ring, self._engine = source, anti_ring, engine
         self._reductions = Reductions(source)
         self._lanes = lane_count(source.pixels.channels)
+        # Straight lines between this many readings of a filter's width stand for the filtered row.
+        self._readings = 10 if source.pixels.result.itemsize == 1 else 32
         work = source.pixels.work
         self._profile = spread(_profile(self.kernel).astype(work), self._lanes)
-        self._ramp = spread(np.arange(1 << BLEND_BITS, dtype=work) / (1 << BLEND_BITS), self._lanes)
+        self._ramp = spread(np.arange(PHASES, dtype=work) / PHASES, self._lanes)
 
     def __call__(self, x: Array, y: Array, prints: Footprints) -> Array:
         """(points, lanes) working values."""
+        if max(prints.width.max(), prints.height.max()) < 4:
+            return self._on_copy(self._source, x, y, prints)
         # Reduce until the footprint is two to four samples across, where the copy's own filter
         # passes all that the kernel lets through.
-        chord = 1 / np.hypot(1 / prints.height, prints.shear / prints.width)
+        chord = prints.height / np.sqrt(1 + (prints.shear * prints.height / prints.width) ** 2)
         down, across = (
             (np.frexp(size)[1] - 2).clip(0, (full - 1).bit_length())
             for size, full in zip((chord, prints.width), self._source.shape, strict=True)
@@ -63,7 +66,7 @@ class Antialiaser:
     def _on_copy(self, copy: Source, x: Array, y: Array, prints: Footprints) -> Array:
         width, height, shear, _ = prints
         if copy is not self._source:
-            down, across = np.divide(copy.shape, self._source.shape)
+            down, across = np.divide(copy.shape, self._source.shape).tolist()
             x, y = (x + 0.5) * across - 0.5, (y + 0.5) * down - 0.5
             # Only on a copy of one sample can a footprint still be large.
             width, height = (width * across).clip(1, _WIDEST), (height * down).clip(1, _TALLEST)
@@ -83,7 +86,7 @@ class Antialiaser:
         self, copy: Source, width: float, x: Array, y: Array, height: Array, shear: Array
     ) -> Array:
         radius, pixels = self.kernel.radius, copy.pixels
-        row_filter, density = _row_filter(self.kernel, width, pixels.work)
+        row_filter, density = _row_filter(self.kernel, width, self._readings, pixels.work)
         reach = radius * height
         tall, wide = float(reach.max()), float((np.abs(shear) * reach).max()) + 1
         if y.min() < -copy.shape[0] - tall or y.max() > 2 * copy.shape[0] + tall:
@@ -91,7 +94,7 @@ class Antialiaser:
         if x.min() < -copy.shape[1] - wide or x.max() > 2 * copy.shape[1] + wide:
             x = bring_near(x, copy.shape[1], copy.edge, wide + row_filter.taps)
         first = np.ceil(y - reach)
-        count = math.floor(2 * tall) + 1
+        count = int((y + reach - first).max()) + 1
         top, bottom = int(first.min()), int(first.max()) + count
         left, right = math.floor(x.min() - wide), math.ceil(x.max() + wide) + 1
         if (bottom - top) * (right - left) * density * self._lanes > _WINDOW_SAMPLES and (
@@ -106,17 +109,20 @@ class Antialiaser:
         window = to_lanes(copy.window(top, bottom, left - margin + 1, right + margin))
         columns = np.ascontiguousarray(as_items(window).reshape(bottom - top, -1).T)
         filtered = row_filter.apply(columns.view(pixels.work), pixels.finite)
-        dy, one = first - y, 1 << FRACTION_BITS
-        v_step = _PROFILE_STEPS * one / height
-        centre = (len(self._profile) // 2 + 0.5) * one
+        dy = (first - y).astype(height.dtype)
+        x_unit, v_unit = density << FRACTION_BITS, 1 << PROFILE_BITS
+        v_step = _PROFILE_STEPS * v_unit / height
+        # The narrower integers are twice as quick, and nearly always hold the positions.
+        ends = (right - left + 2 * wide) * x_unit, (count + radius) * _PROFILE_STEPS * v_unit
+        whole = np.int32 if max(ends) < 1 << 31 else np.int64
         values = self._engine.sum_rows(
             filtered.reshape(-1, self._lanes),
             bottom - top,
-            (first - top).astype(np.int64),
-            ((x - left + shear * dy + 1e-7) * (density * one)).astype(np.int64),
-            (shear * (density * one)).astype(np.int64),
-            (dy * v_step + centre).astype(np.int64),
-            v_step.astype(np.int64),
+            (first - top).astype(whole),
+            ((x - (left - 1e-6) + shear * dy) * x_unit).astype(whole),
+            (shear * x_unit).astype(whole),
+            (dy * v_step + (len(self._profile) // 2 + 0.5) * v_unit).astype(whole),
+            v_step.astype(whole),
             count,
             self._profile,
             self._ramp,
@@ -151,9 +157,11 @@ def _profile(kernel: Kernel) -> Array:
 
 
 @lru_cache(maxsize=128)
-def _row_filter(kernel: Kernel, width: float, work: np.dtype[Any]) -> tuple[Sliding, int]:
+def _row_filter(
+    kernel: Kernel, width: float, readings: int, work: np.dtype[Any]
+) -> tuple[Sliding, int]:
     """The kernel stretched to `width`, and how many readings it gives for each sample."""
-    density = math.ceil(_READINGS_PER_WIDTH / width)
+    density = math.ceil(readings / width)
     margin = math.floor(kernel.radius * width) + 1
     offsets = np.arange(density)[:, None] / density - np.arange(1 - margin, margin + 1)
     return Sliding(kernel._weights(offsets / width), work), density

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from resamp.arrays import Array, convert_depth, store
+from resamp.arrays import Array, convert_depth, reuse_memory, store
 from resamp.core.pixels import background_pixel
 from resamp.core.sampling import Sampling
 from resamp.geometry.sizes import Shape
@@ -28,8 +28,6 @@ def resampled(
     image: Array, sampling: Sampling, shape: Shape, rows: int, render: Callable[[int, Array], None]
 ) -> Raster:
     """A raster of `shape` in bands of `rows`. NaN and infinity pass through without warnings."""
-    # Freeing one large, untouched block teaches glibc to reuse the memory of the bands'
-    # temporaries. Otherwise it hands each back to the system, and page faults double the time.
-    np.empty(12 << 20, np.uint8)
+    reuse_memory()
     quiet = np.errstate(all="ignore")(render)
     return Raster((*shape, image.shape[2]), result_dtype(image, sampling), rows, quiet)

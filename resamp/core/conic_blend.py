@@ -26,7 +26,7 @@ def automatic_threshold(sources: Iterable[Source], count: int) -> float:
             values = values.ravel() if source.pixels.finite else values[np.isfinite(values)]
             seen += len(values)
             values *= 255 / source.pixels.white
-            leaders.append(values[values > floor])
+            leaders.append(values.compress(values > floor))
             if sum(map(len, leaders)) > 2 * room:
                 leaders = [np.partition(np.concatenate(leaders), -room)[-room:].copy()]
                 floor = leaders[0][0]
@@ -54,7 +54,7 @@ def _is_large(
     """Which samples take the large tension; `axis` is that of the channels."""
     assert method.threshold is not None
     # The margin keeps a value that equals the threshold from exceeding it by rounding.
-    margin = 8 * float(np.finfo(pixels.work).eps)
+    margin = 8 * float(np.finfo(pixels.work.str).eps)
     large: Array = (
         abruptness(before, sample, after) > (method.threshold / 255 + margin) * pixels.white
     )
@@ -63,12 +63,6 @@ def _is_large(
         a, b, c, leader = (v.take([pixels.colours], axis) for v in (before, sample, after, large))
         large = np.where(np.abs(a - b) + np.abs(c - b) > 1e-5 * pixels.white, leader, large)
     return large
-
-
-def _extra_weight(offset: Array, method: ConicBlend) -> Array:
-    """What the large tension adds to the weight of a sample's slope."""
-    extra: Array = slope_weight(offset, method.large) - slope_weight(offset, method.small)
-    return extra
 
 
 def blend_points(samples: list[Array], t: Array, method: ConicBlend, pixels: Pixels) -> Array:
@@ -84,48 +78,53 @@ def blend_points(samples: list[Array], t: Array, method: ConicBlend, pixels: Pix
     return result
 
 
-class _Pass:
-    """One axis of a zoom: the small-tension kernel, plus a correction at abrupt samples.
+class ConicGrid:
+    """Values at rows `y` and columns `x`: along rows first, then down the unrounded result.
 
-    Both are linear in three values per sample (itself, and its slope and bend if it is abrupt),
-    so one product does it all.
+    Each pass is the small-tension kernel plus a correction at abrupt samples. Both are linear in
+    three terms for each sample (itself, and its slope and bend if it is abrupt), so one product
+    does it all.
     """
 
-    def __init__(self, position: Array, method: ConicBlend, pixels: Pixels) -> None:
-        self._method, self._pixels = method, pixels
-        first = np.floor(position).astype(np.intp) - 1
-        self.start, self.stop = int(first[0]), int(first[-1]) + 4
-        offsets = (position - first)[:, None] - np.arange(4)
-        extra = _extra_weight(offsets, method)
-        weights = np.stack([conic(method.small)(offsets), extra, extra * offsets], axis=-1)
-        taps = Taps(3 * (first - self.start), weights.reshape(-1, 12)[:, :10])
-        self._blocks = Blocks.of(taps, 8, pixels.work)
-
-    def apply(self, values: Array, shape: tuple[int, ...], axis: int) -> Array:
-        """(samples, n) to (outputs, n); n has this `shape`, with channels on `axis` of it."""
-        terms = np.empty((len(values), 3, *shape), values.dtype)
-        terms[:, 0] = values.reshape(-1, *shape)
-        terms[[0, -1], 1:] = 0
-        before, sample, after = terms[:-2, 0], terms[1:-1, 0], terms[2:, 0]
-        large = _is_large(before, sample, after, self._method, self._pixels, axis + 1)
-        slope, bend = terms[1:-1, 1], terms[1:-1, 2]
-        np.subtract(after, before, out=slope)
-        np.add(after - sample, before - sample, out=bend)
-        terms[1:-1, 1:] *= large[:, None]
-        return self._blocks.apply(terms.reshape(3 * len(values), -1), self._pixels.finite)
-
-
-class ConicGrid:
-    """Values at rows `y` and columns `x`: along rows first, then down the unrounded result."""
-
     def __init__(self, source: Source, y: Array, x: Array, method: ConicBlend) -> None:
-        self._source, self._y, self._width, self._method = source, y, len(x), method
-        self._across = _Pass(x, method, source.pixels)
+        self._source, self._method = source, method
+        self._down = self._plan(y)
+        self._columns, self._across = self._plan(x).part(0, len(x))
 
     def rows(self, top: int, bottom: int) -> Array:
-        """(rows, width, channels)."""
-        down, across = _Pass(self._y[top:bottom], self._method, self._source.pixels), self._across
-        window = self._source.window(down.start, down.stop, across.start, across.stop)
-        height, _, channels = window.shape
-        middle = rows_first(across.apply(columns_first(window), (channels, height), 0), height)
-        return down.apply(middle, (self._width, channels), 1).reshape(-1, self._width, channels)
+        """(rows, width, channels); `top` must be a multiple of 16."""
+        finite = self._source.pixels.finite
+        rows, down = self._down.part(top, bottom)
+        window = self._source.read(_samples(rows), _samples(self._columns))
+        height, width, channels = window.shape
+        terms = self._terms(columns_first(window).reshape(width, channels, height), 1)
+        middle = rows_first(self._across.apply(terms, finite), height)
+        terms = self._terms(middle.reshape(height, -1, channels), 2)
+        return down.apply_to_long(terms, finite).reshape(bottom - top, -1, channels)
+
+    def _plan(self, position: Array) -> Blocks:
+        first = np.floor(position).astype(np.intp) - 1
+        offsets = (position - first)[:, None] - np.arange(4)
+        small, large = self._method.small, self._method.large
+        extra = slope_weight(offsets, large) - slope_weight(offsets, small)
+        weights = np.stack([conic(small)(offsets), extra, extra * offsets], axis=-1)
+        return Blocks.of(
+            Taps(3 * first, weights.reshape(-1, 12)[:, :10]), 8, self._source.pixels.work
+        )
+
+    def _terms(self, values: Array, axis: int) -> Array:
+        """(samples, ...) with channels on `axis`, to (3 * samples, n)."""
+        terms = np.empty((len(values), 3, *values.shape[1:]), values.dtype)
+        terms[:, 0] = values
+        terms[[0, -1], 1:] = 0
+        before, sample, after = terms[:-2, 0], terms[1:-1, 0], terms[2:, 0]
+        large = _is_large(before, sample, after, self._method, self._source.pixels, axis)
+        steps = np.diff(terms[:, 0], axis=0)
+        np.add(steps[1:], steps[:-1], out=terms[1:-1, 1])
+        np.subtract(steps[1:], steps[:-1], out=terms[1:-1, 2])
+        terms[1:-1, 1:] *= large.astype(values.dtype)[:, None]
+        return terms.reshape(3 * len(values), -1)
+
+
+def _samples(terms: range) -> range:
+    return range(terms[0] // 3, terms[-1] // 3 + 1)

@@ -1,14 +1,28 @@
 """What lies beyond the border."""
 
+from typing import TypeAlias
+
 import numpy as np
 
 from resamp.arrays import Array
 
+Index: TypeAlias = Array | range
+"""Positions along one axis. A range says that they are consecutive, which saves copying."""
+
+
+def as_array(index: Index) -> Array:
+    """The positions one by one."""
+    return np.arange(index.start, index.stop) if isinstance(index, range) else index
+
+
+def compact(rising: Array) -> Index:
+    """Strictly rising positions, as a range if they have no gap."""
+    first, last = int(rising[0]), int(rising[-1])
+    return range(first, last + 1) if last - first + 1 == len(rising) else rising
+
 
 def locate(index: Array, size: int, edge: str) -> Array:
     """The sample that each index stands for; `size` itself stands for the background."""
-    if index.min() >= 0 and index.max() < size:
-        return index
     if edge == "constant":
         return np.where((index < 0) | (index >= size), size, index)
     if edge == "clamp":
@@ -16,7 +30,7 @@ def locate(index: Array, size: int, edge: str) -> Array:
     if edge == "wrap":
         return index % size
     folded = index % (2 * size)
-    return np.minimum(folded, 2 * size - 1 - folded)
+    return np.where(folded < size, folded, 2 * size - 1 - folded)
 
 
 def bring_near(position: Array, size: int, edge: str, reach: float) -> Array:
@@ -27,18 +41,10 @@ def bring_near(position: Array, size: int, edge: str, reach: float) -> Array:
     return position % period
 
 
-def _run(index: Array) -> slice | None:
-    """The slice that equals `index`, if there is one."""
-    first, count = int(index[0]), len(index)
-    if index[-1] - first == count - 1 and (index[1:] - index[:-1] == 1).all():
-        return slice(first, first + count)
-    return None
-
-
-def pick(image: Array, rows: Array, columns: Array) -> Array:
-    """`image[rows][:, columns]`, as a view where it can be."""
-    down, across = _run(rows), _run(columns)
-    if across:
-        return image[down or rows, across]
-    first = columns.min()
-    return image[down or rows, first : columns.max() + 1].take(columns - first, axis=1)
+def pick(image: Array, rows: Index, columns: Index) -> Array:
+    """`image[rows][:, columns]`, as a view if both are ranges."""
+    down = slice(rows.start, rows.stop) if isinstance(rows, range) else rows
+    if isinstance(columns, range):
+        return image[down, columns.start : columns.stop]
+    first = int(columns.min())
+    return np.take(image[down, first : columns.max() + 1], columns - first, axis=1)

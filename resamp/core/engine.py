@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from importlib.util import find_spec
+from typing import Protocol
 
 from resamp.arrays import Array
 from resamp.core import loops
@@ -14,15 +14,20 @@ _TAPS_TO_REPAY = 5e8
 _taps_seen = 0.0
 
 
-@dataclass(frozen=True)
-class Engine:
-    """The two functions of `loops`, or their equals."""
+class Engine(Protocol):
+    """The module `loops`, or `compiled`."""
 
-    sum_taps: Callable[..., Array]
-    sum_rows: Callable[..., Array]
+    @property
+    def sum_taps(self) -> Callable[..., Array]: ...
 
+    @property
+    def sum_phases(self) -> Callable[..., Array]: ...
 
-NUMPY = Engine(loops.sum_taps, loops.sum_rows)
+    @property
+    def draw(self) -> Callable[..., None]: ...
+
+    @property
+    def sum_rows(self) -> Callable[..., Array]: ...
 
 
 def choose_engine(taps: float) -> Engine:
@@ -38,13 +43,13 @@ def choose_engine(taps: float) -> Engine:
     if name == "numpy" or (
         name == "auto" and (_taps_seen < _TAPS_TO_REPAY or not find_spec("numba"))
     ):
-        return NUMPY
+        return loops
     try:
         from resamp.core import compiled
     except ImportError as error:
         if name == "auto":
-            return NUMPY
+            return loops
         raise ResampError(
             f"RESAMP_ENGINE=numba needs the `fast` extra: pip install numba ({error})"
         ) from None
-    return Engine(compiled.sum_taps, compiled.sum_rows)
+    return compiled

@@ -6,6 +6,8 @@ exactly the least-squares fit over all sampling offsets with the `mirror` edge.
 """
 
 from collections.abc import Iterable
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from resamp.geometry.sizes import Span
 from resamp.kernels import pcc
 from resamp.kernels.convolution import CATMULL_ROM
 from resamp.threads import ordered_map
+
+_Job: TypeAlias = tuple[tuple[int, int, int, int], int]
 
 _TILE = 1024
 _ENOUGH_SAMPLES = 100
@@ -32,17 +36,15 @@ def fit_pcc(sources: Iterable[Source], family: str, factor: int, sampling: str) 
     """The member of `family` that best restores the sources from their reductions by `factor`."""
     moments, count = np.zeros((4, 4, 4, 4)), 0
     for source in sources:
-        for tile_moments, pixels in ordered_map(
-            lambda job, source=source: _moments(source, *job, factor, sampling),  # type: ignore[misc]
-            _jobs(source),
-        ):
+        measure = partial(_moments, source, factor, sampling)
+        for tile_moments, pixels in ordered_map(measure, _jobs(source)):
             moments += tile_moments / source.pixels.colours
             count += pixels // source.pixels.colours
     trust = min(1.0, count / factor**2 / _ENOUGH_SAMPLES)
     return pcc.Pcc(family, _solve(moments, len(pcc.PARAMETERS[family]), trust), sampling)
 
 
-def _jobs(source: Source) -> list[tuple[tuple[int, int, int, int], int]]:
+def _jobs(source: Source) -> list[_Job]:
     """Windows of about equal size, which bound the memory of the FFT, times colour channels."""
     rows, columns = (
         np.linspace(0, size, -(-size // _TILE) + 1).astype(int).tolist() for size in source.shape
@@ -55,10 +57,9 @@ def _jobs(source: Source) -> list[tuple[tuple[int, int, int, int], int]]:
     ]
 
 
-def _moments(
-    source: Source, bounds: tuple[int, int, int, int], channel: int, factor: int, sampling: str
-) -> tuple[Array, int]:
+def _moments(source: Source, factor: int, sampling: str, job: _Job) -> tuple[Array, int]:
     """Inner products [i, j, k, l] of scenes filtered by i and j across, and by k and l down."""
+    bounds, channel = job
     scene = source.window(*bounds)[..., channel].astype(np.float64) / source.pixels.white
     known = np.isfinite(scene)
     if not known.any() or np.ptp(scene[known]) == 0:

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from resamp.arrays import Array
 from resamp.core.bands import stored_background
+from resamp.core.edges import pick
 from resamp.core.pixels import Pixels
 from resamp.core.ringing import limit_points
 from resamp.core.sampling import Sampling
@@ -29,7 +32,9 @@ def fourier_raster(image: Array, radians: float, shape: Shape, sampling: Samplin
     if not pixels.finite:
         raise ResampError("fourier would spread a NaN or infinity everywhere; use another kernel")
     source = Source.of(image, pixels, sampling.edge)
-    turned = _three_shears(source, radians, shape)
+    turned = _three_shears(
+        _band_limited(source, radians) if sampling.antialias else source, radians, shape
+    )
     (height, width), cos, sin = source.shape, math.cos(radians), math.sin(radians)
     background = stored_background(image, sampling)
 
@@ -50,8 +55,47 @@ def fourier_raster(image: Array, radians: float, shape: Shape, sampling: Samplin
     return tiled(image, sampling, shape, fill)
 
 
+def _slopes(radians: float) -> tuple[float, float]:
+    """Of the first and third shears, along rows, and of the second, along columns."""
+    return -math.tan(radians / 2), math.sin(radians)
+
+
+def _band_limited(source: Source, radians: float) -> Source:
+    """The source without the finest diagonal detail, which a shear would push past the Nyquist
+    limit. Left in, it comes back as a false pattern, which is twice the error of losing it."""
+    (height, width), (lean, lift) = source.shape, _slopes(radians)
+    size = [_quick_odd_size(side + 2 * _MARGIN) for side in source.shape]
+    across: Array = np.fft.rfftfreq(size[1]).astype(np.float32)
+    down = np.fft.fftfreq(size[0]).astype(np.float32)[:, None] + lean * across
+    across = across + lift * down
+    lost = (np.abs(down) > 0.5) | (np.abs(across) > 0.5) | (np.abs(down + lean * across) > 0.5)
+    del across, down
+    values = source.window(0, height, 0, width)
+
+    def limit(channel: int) -> None:
+        plane = np.pad(values[..., channel], _MARGIN, "symmetric")
+        plane -= plane.mean()
+        _fade(plane)
+        _fade(plane.T)
+        spectrum = np.fft.rfft2(plane, size)
+        spectrum *= lost
+        excess = np.fft.irfft2(spectrum, size)
+        values[..., channel] -= excess[_MARGIN : _MARGIN + height, _MARGIN : _MARGIN + width]
+
+    for _ in ordered_map(limit, range(values.shape[2])):
+        pass
+    return replace(source, fetch=partial(pick, values))
+
+
+def _fade(values: Array) -> None:
+    """Bring both ends of each line to zero, so that the FFT sees no jump where it wraps round."""
+    fade = np.sin(np.pi / 2 * (np.arange(_FADE) + 0.5) / _FADE) ** 2
+    values[..., :_FADE] *= fade
+    values[..., -_FADE:] *= fade[::-1]
+
+
 def _three_shears(source: Source, radians: float, shape: Shape) -> Array:
-    lean, lift = -math.tan(radians / 2), math.sin(radians)
+    lean, lift = _slopes(radians)
     (height, width), pixels = source.shape, source.pixels
     # Working back from the output, each stage covers what the next will read, and a margin.
     across = _padded(shape[1], lean * shape[0])
@@ -81,18 +125,15 @@ def _shear(read: Callable[[slice], Array], length: int, slope: float, out: Array
     """Line i of `out` is the middle of line i of the input, moved by `slope` for each line."""
     count, kept, channels = out.shape
     size = _quick_odd_size(length)
-    fade = np.sin(np.pi / 2 * (np.arange(_FADE) + 0.5) / _FADE) ** 2
     ramp = 2 * np.pi * np.fft.rfftfreq(size)
     step = max(1, _CHUNK_SAMPLES // (size * channels))
 
     def shift(start: int) -> None:
         lines = slice(start, min(start + step, count))
         values = read(lines).transpose(0, 2, 1).copy()
-        # Both ends fade to one level, so that the FFT sees no jump where the line wraps round.
         level = (values[..., :1] + values[..., -1:]) / 2
         values -= level
-        values[..., :_FADE] *= fade
-        values[..., -_FADE:] *= fade[::-1]
+        _fade(values)
         by = (length - kept) / 2 + slope * (np.arange(start, lines.stop) - (count - 1) / 2)
         spectrum = np.fft.rfft(values, size)
         spectrum *= np.exp(1j * by[:, None, None] * ramp).astype(spectrum.dtype)

@@ -29,8 +29,21 @@ def to_lanes(values: Array) -> Array:
     return out
 
 
+def from_lanes(values: Array, out: Array) -> None:
+    """Contiguous (pixels, lanes) into (rows, columns, channels)."""
+    grid = values.reshape(*out.shape[:2], -1)
+    if grid.shape == out.shape:
+        out[...] = grid
+        return
+    for channel in range(out.shape[2]):
+        out[..., channel] = grid[..., channel]
+
+
 def spread(weights: Array, lanes: int) -> Array:
     """(..., n) to (..., n, lanes), so that multiplying pixels by them is one flat loop."""
     if lanes > 4:
         return weights[..., None]
-    return np.stack([weights] * lanes, axis=-1)
+    out = np.empty((*weights.shape, lanes), weights.dtype)
+    for lane in range(lanes):
+        out[..., lane] = weights
+    return out

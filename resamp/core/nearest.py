@@ -6,7 +6,7 @@ import numpy as np
 
 from resamp.arrays import Array, convert_depth
 from resamp.core.bands import resampled, stored_background
-from resamp.core.edges import bring_near, locate, pick
+from resamp.core.edges import bring_near, compact, locate, pick
 from resamp.core.sampling import Sampling
 from resamp.geometry.sizes import Span
 from resamp.raster import Raster
@@ -35,7 +35,7 @@ def nearest_zoom(image: Array, rows: Span, columns: Span, sampling: Sampling) ->
     def render(top: int, out: Array) -> None:
         index = down[top : top + len(out)]
         distinct, repeats = np.unique(np.minimum(index, height - 1), return_inverse=True)
-        samples = pick(image, distinct, np.minimum(across, width - 1))
+        samples = pick(image, compact(distinct), np.minimum(across, width - 1))
         convert_depth(samples, out.dtype).take(repeats, axis=0, out=out, mode="clip")
         out[index == height] = background
         out[:, across == width] = background

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.core.loops import PHASES
 from resamp.core.pixels import Pixels
 from resamp.core.planning import prefilter_tolerance
 from resamp.core.products import Sliding
 from resamp.kernels.base import Kernel, Prefiltered
 
-PHASE_BITS = 10
-PHASES = 1 << PHASE_BITS
 _FINE_PHASES = 4096
 _WIDE_TAPS = 12
 _DOUBLED_ERROR = 0.003

@@ -80,6 +80,8 @@ class Pixels:
     def load(self, samples: Array) -> Array:
         """A new, contiguous array of working values."""
         values = samples.astype(self.work, order="C")
+        if not (self._curves or self.alpha) and self._offset is None:
+            return values
         with np.errstate(all="ignore"):
             for channel, curve in enumerate(self._curves):
                 if samples.dtype.kind == "u" and samples.dtype.itemsize <= 2:

@@ -55,7 +55,11 @@ def plan_taps(span: Span, kernel: Kernel, antialias: bool, tolerance: float = 0)
 
 def _direct(span: Span, kernel: Kernel, widen: float, extra: int) -> Taps:
     # Offsets are ratios of whole numbers, divided once, so ties and symmetry are exact.
-    outputs = np.arange(-extra, span.size + extra)
+    period = count = span.size + 2 * extra
+    if span.length % 1 == 0:
+        # The weights repeat as soon as a run of outputs spans a whole number of samples.
+        period = min(count, span.size // math.gcd(int(span.length), span.size))
+    outputs = np.arange(-extra, period - extra)
     centres = (2 * outputs + 1) * span.length + (2 * span.start - 1) * span.size
     unit = 2.0 * span.size
     reach = kernel.radius * widen
@@ -65,7 +69,9 @@ def _direct(span: Span, kernel: Kernel, widen: float, extra: int) -> Taps:
     weights = kernel._weights(offsets)
     used = np.flatnonzero(weights.any(axis=0))
     low, high = (used[0], used[-1] + 1) if len(used) else (0, 1)
-    return Taps(first + low, weights[:, low:high])
+    runs, phase = np.divmod(np.arange(count), period)
+    first = first[phase] + runs * round(period * span.step) + low
+    return Taps(first, weights[:, low:high].take(phase, axis=0))
 
 
 def block_size(taps: Taps) -> int:

@@ -8,17 +8,20 @@ import numpy as np
 from resamp.arrays import Array
 from resamp.core.antialiasing import Antialiaser
 from resamp.core.bands import stored_background
+from resamp.core.convolving import Box, Convolution, Painter
 from resamp.core.edges import bring_near
 from resamp.core.engine import choose_engine
-from resamp.core.interpolating import Box, Interpolate, interpolator
-from resamp.core.lanes import as_items, lane_count, to_lanes
+from resamp.core.interpolating import interpolator
+from resamp.core.lanes import as_items, from_lanes, lane_count, to_lanes
+from resamp.core.loops import Lattice
 from resamp.core.phases import phases_for
 from resamp.core.pixels import Pixels
 from resamp.core.ringing import limit_points
 from resamp.core.sampling import Sampling
 from resamp.core.source import Source
-from resamp.core.tiles import halves
+from resamp.core.tiles import TILE_PIXELS, halves
 from resamp.geometry.footprints import SLIGHT_SHRINK, Footprints, footprints
+from resamp.geometry.matrices import Perspective
 from resamp.geometry.transforms import Transform
 from resamp.kernels.base import Interpolator, Kernel
 
@@ -41,9 +44,43 @@ class PointSampler:
         plan = phases_for(kernel, pixels)
         self._reach = max(kernel.radius + plan.margin, 2)
         self._engine = choose_engine(area * plan.taps**2 * lane_count(pixels.channels) / 4)
-        self._interpolate: Interpolate = interpolator(self._source, method, self._engine)
+        self._interpolate = interpolator(self._source, method, self._engine)
         self._background = stored_background(image, sampling)
         self._fill = to_lanes(pixels.fill[None])
+        self._paint = self._painter(image)
+        # Antialiasing makes many small calls for each tile, so it gains from larger ones.
+        self.tile_pixels = TILE_PIXELS * (2 if sampling.antialias and not self._paint else 1)
+
+    def _painter(self, image: Array) -> Painter | None:
+        """The short way, for the commonest work: an 8-bit affine warp that shrinks nowhere."""
+        transform, convolution, pixels = self._transform, self._interpolate, self._pixels
+        if not (
+            isinstance(transform, Perspective)
+            and transform._flat
+            and isinstance(convolution, Convolution)
+            and convolution.tabulated
+            and not (self._adaptive or self._sampling.anti_ring)
+            and np.linalg.norm(transform.inverse().matrix[:2, :2], 2) <= SLIGHT_SHRINK
+        ):
+            return None
+
+        def paint(x: Lattice, y: Lattice, box: Box, out: Array) -> None:
+            _store(pixels, convolution.on_lattice(x, y, box), out)
+
+        return convolution.byte_painter(image, self._background) or paint
+
+    def _painted(self, x: Array, y: Array, out: Array) -> bool:
+        """Draw the tile the short way, if it has one and touches the image."""
+        if self._paint is None or max(out.shape[:2]) ** 2 > _WINDOW_PIXELS:
+            return False
+        assert isinstance(self._transform, Perspective)
+        u, v = self._transform._lattice(x[0], y[:, 0])
+        (top, bottom), (left, right) = _extent(v), _extent(u)
+        height, width = self._source.shape
+        if bottom < 0 or right < 0 or top > height or left > width:
+            return False
+        self._paint(u, v, (top, bottom, left, right), out)
+        return True
 
     @cached_property
     def _antialias(self) -> Antialiaser:
@@ -51,11 +88,13 @@ class PointSampler:
 
     def fill(self, x: Array, y: Array, out: Array) -> None:
         """Draw the tile with this row of x and column of y."""
+        if self._painted(x, y, out):
+            return
         prints = None
         if self._sampling.antialias:
             bounds = self._source.shape if self._sampling.edge == "constant" else None
             x, y, jacobian = self._transform._grid(x, y, bounds)
-            prints = footprints(jacobian, x.size)
+            prints = footprints(jacobian, out.shape[:2])
         else:
             x, y = self._transform._to_source(x, y)
         x, y = x.ravel(), y.ravel()
@@ -69,7 +108,7 @@ class PointSampler:
         else:
             values = np.repeat(self._fill, len(x), axis=0)
             self._sample_some(values, np.flatnonzero(seen), x, y, prints, self._sample)
-        self._store(values.reshape(*out.shape[:2], -1), out)
+        _store(self._pixels, values, out)
         if seen is not None and not self._pixels.coarse:
             out[~seen.reshape(out.shape[:2])] = self._background
 
@@ -142,15 +181,17 @@ class PointSampler:
             limit_points(values[:, : self._pixels.channels], self._source, x, y)
         return values
 
-    def _store(self, values: Array, out: Array) -> None:
-        if values.shape == out.shape:
-            self._pixels.finish(values, out)
-            return
-        packed = np.empty(values.shape, out.dtype)
-        self._pixels.finish(values, packed)
-        for channel in range(out.shape[2]):
-            out[..., channel] = packed[..., channel]
+
+def _store(pixels: Pixels, values: Array, out: Array) -> None:
+    packed = np.empty(values.shape, out.dtype)
+    pixels.finish(values, packed)
+    from_lanes(packed, out)
 
 
 def _box(x: Array, y: Array) -> Box:
     return float(y.min()), float(y.max()), float(x.min()), float(x.max())
+
+
+def _extent(position: Lattice) -> tuple[float, float]:
+    (a, b), (c, d) = (sorted((float(part[0]), float(part[-1]))) for part in position)
+    return a + c, b + d

@@ -1,7 +1,7 @@
 """Filtering along the first axis of an array, as small dense matrix products."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from resamp.arrays import Array
 def product(weights: Array, values: Array, finite: bool, out: Array | None = None) -> Array:
     """`weights @ values`, where a zero weight ignores even a NaN or an infinity."""
     if finite or (good := np.isfinite(values)).all():
-        return np.matmul(weights, values, out=out)  # type: ignore[no-any-return]
+        return np.matmul(weights, values, out=out)
     result: Array = np.matmul(weights, np.where(good, values, 0), out=out)
     # A NaN counts as both infinities, which then cancel to NaN again.
     up, down, plus, minus = (
@@ -23,16 +23,11 @@ def product(weights: Array, values: Array, finite: bool, out: Array | None = Non
     return result
 
 
-@dataclass(frozen=True)
-class Taps:
+class Taps(NamedTuple):
     """Output i is the sum over k of `weights[i, k]` times sample `first[i] + k`."""
 
     first: Array
     weights: Array
-
-    def part(self, start: int, stop: int, origin: int = 0) -> "Taps":
-        """Some of the outputs, with samples counted from `origin`."""
-        return Taps(self.first[start:stop] - origin, self.weights[start:stop])
 
 
 @dataclass(frozen=True)
@@ -56,7 +51,8 @@ class Blocks:
         shift = taps.first - np.repeat(starts, outputs)[:count]
         span = int(shift.max()) + width
         matrices = np.zeros((len(starts) * outputs, span), dtype)
-        matrices[np.arange(count)[:, None], shift[:, None] + np.arange(width)] = taps.weights
+        runs = np.lib.stride_tricks.sliding_window_view(matrices, width, 1, writeable=True)
+        runs[np.arange(count), shift] = taps.weights
         index = np.minimum(starts[:, None] + np.arange(span), taps.first[-1] + width - 1)
         return Blocks(index, matrices.reshape(-1, outputs, span), count)
 
@@ -64,6 +60,25 @@ class Blocks:
         """(samples, n) to (count, n)."""
         result = product(self.matrices, values.take(self.index, axis=0, mode="clip"), finite)
         return result.reshape(-1, values.shape[1])[: self.count]
+
+    def part(self, start: int, stop: int) -> tuple[range, "Blocks"]:
+        """The samples that these outputs read, and their blocks, counting from the first sample.
+
+        `start` must begin a block.
+        """
+        outputs = self.matrices.shape[1]
+        blocks = slice(start // outputs, -(-stop // outputs))
+        index = self.index[blocks]
+        samples = range(index[0, 0], index[-1, -1] + 1)
+        return samples, Blocks(index - samples.start, self.matrices[blocks], stop - start)
+
+    def apply_to_long(self, values: Array, finite: bool) -> Array:
+        """As `apply`, for few blocks of consecutive samples and a long n: nothing is gathered."""
+        out = np.empty((*self.matrices.shape[:2], values.shape[1]), values.dtype)
+        for index, matrix, result in zip(self.index, self.matrices, out, strict=True):
+            samples = values[index[0] : index[-1] + 1]
+            product(matrix[:, : len(samples)], samples, finite, result)
+        return out.reshape(-1, values.shape[1])[: self.count]
 
 
 class Sliding:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.core.edges import pick
+from resamp.core.edges import Index, as_array, pick
 from resamp.core.separable import Separable
 from resamp.core.source import Source
 from resamp.geometry.sizes import Shape, Span
@@ -32,8 +32,11 @@ class Reductions:
         height, width = self._source.shape
         shape = -(-height >> down), -(-width >> across)
 
-        def fetch(rows: Array, columns: Array) -> Array:
-            (tops, rows), (lefts, columns) = _in_blocks(rows), _in_blocks(columns)
+        def fetch(rows: Index, columns: Index) -> Array:
+            (tops, rows), (lefts, columns) = (
+                _in_blocks(as_array(rows)),
+                _in_blocks(as_array(columns)),
+            )
             mosaic = np.vstack([np.hstack([self._block(shape, i, j) for j in lefts]) for i in tops])
             return np.ascontiguousarray(pick(mosaic, rows, columns))
 

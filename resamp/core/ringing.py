@@ -40,7 +40,7 @@ def limit_grid(
     left = int(columns[0][0])
     down, both = _Range(), _Range()
     for rows in _nearest(y, reach[0]):
-        samples = source.read(rows, np.arange(left, columns[-1][-1] + 1))
+        samples = source.read(rows, range(left, columns[-1][-1] + 1))
         down.show(samples, samples)
     assert down.ends
     for index in columns:

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.core.edges import locate
+from resamp.core.edges import compact, locate
 from resamp.core.planning import plan_blocks, plan_taps, prefilter_tolerance
-from resamp.core.products import columns_first, product, rows_first
+from resamp.core.products import Blocks, columns_first, product, rows_first
 from resamp.core.source import Source
 from resamp.geometry.sizes import Span
 from resamp.kernels.base import Kernel
@@ -43,42 +43,39 @@ class Separable:
             )
         )
         located = locate(blocks.index, source.shape[1], source.edge)
-        self._columns, index = np.unique(located, return_inverse=True)
-        self._across = replace(blocks, index=index.reshape(located.shape))
+        used = np.zeros(source.shape[1] + 1, bool)
+        used[located] = True
+        self._columns = compact(np.flatnonzero(used))
+        self._across = replace(blocks, index=(used.cumsum() - 1).take(located))
         self._down_first = rows.step > 1
 
     def rows(self, top: int, bottom: int) -> Array:
         """(rows, width, channels), not always contiguous."""
-        outputs = self._down.matrices.shape[1]
-        blocks = slice(top // outputs, -(-bottom // outputs))
         passes = self._down_then_across if self._down_first else self._across_then_down
-        values = passes(self._down.index[blocks], self._down.matrices[blocks])
+        values = passes(*self._down.part(top, bottom))
         return values[: bottom - top].reshape(bottom - top, -1, self._source.pixels.channels)
 
-    def _down_then_across(self, index: Array, matrices: Array) -> Array:
-        pixels = self._source.pixels
-        blocks, outputs, span = matrices.shape
+    def _down_then_across(self, needed: range, down: Blocks) -> Array:
+        pixels, matrices = self._source.pixels, down.matrices
+        blocks, outputs, _ = matrices.shape
         line = len(self._columns) * pixels.channels
         middle = np.empty((line, blocks * outputs), pixels.work)
         chunk = max(16, _READ_SAMPLES // line)
         for block in range(blocks):
             out = middle[:, block * outputs : (block + 1) * outputs].T
-            for start in range(0, span, chunk):
-                part = slice(start, start + chunk)
-                values = self._source.read(index[block, part], self._columns).reshape(-1, line)
+            rows = needed[down.index[block, 0] : down.index[block, -1] + 1]
+            for start in range(0, len(rows), chunk):
+                part = rows[start : start + chunk]
+                weights = matrices[block, :, start : start + len(part)]
+                values = self._source.read(part, self._columns).reshape(-1, line)
                 if start == 0:
-                    product(matrices[block, :, part], values, self._finite, out)
+                    product(weights, values, self._finite, out)
                 else:
-                    out += product(matrices[block, :, part], values, self._finite)
+                    out += product(weights, values, self._finite)
         across = self._across.apply(middle.reshape(len(self._columns), -1), self._finite)
         return rows_first(across, blocks * outputs)
 
-    def _across_then_down(self, index: Array, matrices: Array) -> Array:
-        needed = np.arange(index[0, 0], index[-1, -1] + 1)
+    def _across_then_down(self, needed: range, down: Blocks) -> Array:
         values = columns_first(self._source.read(needed, self._columns))
         middle = rows_first(self._across.apply(values, self._finite), len(needed))
-        out = np.empty((*matrices.shape[:2], middle.shape[1]), middle.dtype)
-        for rows, matrix, result in zip(index - needed[0], matrices, out, strict=True):
-            part = middle[rows[0] : rows[-1] + 1]
-            product(matrix[:, : len(part)], part, self._finite, result)
-        return out.reshape(-1, middle.shape[1])
+        return down.apply_to_long(middle, self._finite)

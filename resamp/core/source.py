@@ -1,56 +1,67 @@
 """An image as working values on an endless plane."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.core.edges import locate, pick
+from resamp.core.edges import Index, as_array, locate, pick
 from resamp.core.pixels import Pixels
 from resamp.geometry.sizes import Shape
 
 
 @dataclass(frozen=True)
 class Source:
-    """`fetch(rows, columns)` makes a new array of working values, from indices inside `shape`."""
+    """`fetch(rows, columns)` gives values from inside `shape`; `fill` is the background's."""
 
     shape: Shape
     edge: str
     pixels: Pixels
-    fetch: Callable[[Array, Array], Array]
+    fetch: Callable[[Index, Index], Array]
+    fill: Array
 
     @staticmethod
     def of(image: Array, pixels: Pixels, edge: str) -> "Source":
-        """Convert the parts of `image` as they are read."""
-        return Source(image.shape[:2], edge, pixels, lambda *at: pixels.load(pick(image, *at)))
+        """Convert the parts of `image` as they are read, each into a new, contiguous array."""
+
+        def fetch(rows: Index, columns: Index) -> Array:
+            return pixels.load(pick(image, rows, columns))
+
+        return Source(image.shape[:2], edge, pixels, fetch, pixels.fill)
 
     def lazily(self, shape: Shape, compute: Callable[[int, int], Array]) -> "Source":
         """A source like this one, of the rows that `compute` makes from a multiple of 16 on."""
 
-        def fetch(rows: Array, columns: Array) -> Array:
-            top = int(rows.min()) // 16 * 16
-            return pick(compute(top, int(rows.max()) + 1), rows - top, columns).copy()
+        def fetch(rows: Index, columns: Index) -> Array:
+            top = int(rows[0]) // 16 * 16
+            return pick(compute(top, int(rows[-1]) + 1), as_array(rows) - top, columns).copy()
 
         return replace(self, shape=shape, edge="clamp", fetch=fetch)
 
-    def read(self, rows: Array, columns: Array) -> Array:
-        """(rows, columns, channels) at these indices, which may lie anywhere."""
+    def read(self, rows: Index, columns: Index) -> Array:
+        """(rows, columns, channels) at these rising positions, which may lie anywhere."""
         height, width = self.shape
-        rows, columns = locate(rows, height, self.edge), locate(columns, width, self.edge)
         if self.edge != "constant":
+            return self.fetch(self._located(rows, height), self._located(columns, width))
+        down = slice(bisect_left(rows, 0), bisect_left(rows, height))
+        across = slice(bisect_left(columns, 0), bisect_left(columns, width))
+        inner = rows[down], columns[across]
+        if len(inner[0]) == len(rows) and len(inner[1]) == len(columns):
             return self.fetch(rows, columns)
-        real_rows, real_columns = np.flatnonzero(rows < height), np.flatnonzero(columns < width)
-        if len(real_rows) == len(rows) and len(real_columns) == len(columns):
-            return self.fetch(rows, columns)
-        values = np.empty((len(rows), len(columns), self.pixels.channels), self.pixels.work)
-        values.reshape(len(rows), -1)[:] = np.tile(self.pixels.fill, len(columns))
-        if len(real_rows) and len(real_columns):
-            # Indices rise, so the real ones are side by side.
-            down, across = (slice(real[0], real[-1] + 1) for real in (real_rows, real_columns))
-            values[down, across] = self.fetch(rows[down], columns[across])
+        values = np.empty((len(rows), len(columns), len(self.fill)), self.fill.dtype)
+        values[0] = self.fill
+        values[1:] = values[0]
+        if len(inner[0]) and len(inner[1]):
+            values[down, across] = self.fetch(*inner)
         return values
 
     def window(self, top: int, bottom: int, left: int, right: int) -> Array:
         """The rectangle with these bounds, the second of each pair excluded."""
-        return self.read(np.arange(top, bottom), np.arange(left, right))
+        return self.read(range(top, bottom), range(left, right))
+
+    def _located(self, index: Index, size: int) -> Index:
+        if index[0] >= 0 and index[-1] < size:
+            return index
+        return locate(as_array(index), size, self.edge)

@@ -12,15 +12,19 @@ from resamp.raster import Raster
 from resamp.threads import ordered_map
 
 _SIDE = 128
-_TILE_PIXELS = 128 * 192
+TILE_PIXELS = 128 * 160
 
 
 def tiled(
-    image: Array, sampling: Sampling, shape: Shape, fill: Callable[[Array, Array, Array], None]
+    image: Array,
+    sampling: Sampling,
+    shape: Shape,
+    fill: Callable[[Array, Array, Array], None],
+    pixels: int = TILE_PIXELS,
 ) -> Raster:
     """`fill(x, y, out)` draws one tile, given a row of its x and a column of its y."""
     quiet = np.errstate(all="ignore")(fill)
-    area = _TILE_PIXELS * 4 // max(4, image.shape[2])
+    area = pixels * 4 // max(4, image.shape[2])
     rows = max(_SIDE, area // shape[1])
     columns = max(16, area // min(rows, shape[0]))
     columns = -(-shape[1] // -(-shape[1] // columns))

@@ -29,7 +29,7 @@ def warp_raster(image: Array, transform: Transform, shape: Shape, sampling: Samp
         return tiled(image, sampling, shape, copy)
     sampling = settle(sampling, [image])
     sampler = PointSampler(image, transform, sampling, shape[0] * shape[1])
-    return tiled(image, sampling, shape, sampler.fill)
+    return tiled(image, sampling, shape, sampler.fill, sampler.tile_pixels)
 
 
 def _as_zoom(image: Array, transform: Transform, shape: Shape) -> tuple[Array, Layout] | None:

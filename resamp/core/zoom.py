@@ -71,7 +71,10 @@ def _filtered(image: Array, rows: Span, columns: Span, sampling: Sampling) -> Ra
             limit_grid(values, source, y[top : top + len(out)], x, reach)
         pixels.finish(values, out)
 
-    line = max(columns.size, columns.length * max(1, rows.step / 2)) * pixels.channels
+    line = (
+        max(columns.size, columns.length * (max(4, rows.step / 2) if rows.step > 1 else 1))
+        * pixels.channels
+    )
     band = 16 * int(np.clip(_BAND_SAMPLES / line / 16, 1, 64))
     return resampled(image, sampling, (rows.size, columns.size), band, render)
 

@@ -29,7 +29,7 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
     icon = io.BytesIO(read_exactly(stream, best.size))
     if icon.getvalue().startswith(SIGNATURE):
         png = png_reading.scan(icon, notice)
-        return replace(png, decode=lambda reduction: replace(png.decode(reduction), format=ICO))
+        return png._replace(decode=lambda reduction: replace(png.decode(reduction), format=ICO))
 
     def decode(_: int) -> Picture:
         return pillow.picture_of(file.frame(file.entry.index(best)), ICO)

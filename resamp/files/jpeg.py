@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from PIL.JpegImagePlugin import JpegImageFile
 
-from resamp.files import exif, pillow
+from resamp.files import exif, head_start, pillow
 from resamp.files.codec import Contents, read_exactly
 from resamp.files.depth import widened
 from resamp.files.formats import JPEG
@@ -43,8 +43,11 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
     def decode(reduction: int) -> Picture:
         stream.seek(start)
         needed = [_segment(*s) for s in segments if s[0] <= _JFIF or s[0] == _ADOBE]
-        data = b"".join([b"\xff\xd8", *needed, stream.read()])
-        if bits == 8:
+        scans = stream.read()
+        data = b"".join([b"\xff\xd8", *needed, scans])
+        if image := head_start.take(scans, reduction):
+            pixels = pillow.decode(io.BytesIO(data), lambda _: image)
+        elif bits == 8:
             pixels = pillow.decode(io.BytesIO(data), JpegImageFile, reduction)
         else:
             from imagecodecs import jpeg8_decode

@@ -1,12 +1,11 @@
 """The choices that a user makes about encoding."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 MAX_PIXELS = 1_000_000_000
 
 
-@dataclass(frozen=True)
-class WriteOptions:
+class WriteOptions(NamedTuple):
     """`None` leaves the choice to the format."""
 
     quality: int | None = None

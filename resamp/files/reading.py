@@ -3,20 +3,19 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from resamp.errors import FileError
 from resamp.files.codec import Contents, codec_of, decoding
 from resamp.files.formats import HEAD_BYTES, JPEG, Format, sniff
+from resamp.files.head_start import jpeg_reduction
 from resamp.files.metadata import Notice
 from resamp.files.orientation import upright, upright_size
 from resamp.files.picture import Picture
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     """Each frame's upright (height, width), and about how many bytes all take once decoded."""
 
     format: Format
@@ -59,8 +58,7 @@ def read(
             )
         factor = 1
         if reduction and header.format is JPEG:
-            most = min(reduction(*header.sizes[0]), *header.sizes[0])
-            factor = next((each for each in (8, 4, 2) if each <= most), 1)
+            factor = jpeg_reduction(header.sizes[0], reduction(*header.sizes[0]))
         with decoding(header.format):
             picture = upright(contents.decode(factor), contents.orientation)
             picture = picture if keep_palette else picture.expanded()

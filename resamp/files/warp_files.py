@@ -18,7 +18,7 @@ _OUTPUT_FIRST = re.compile(r"\W*(?:x[\W_]*)?(?:out|dst|dest|target)[^\n]*(?:src|
 def read_map(path: Path) -> Array:
     """The array in a .npy file, mapped into memory. Nothing is ever unpickled."""
     try:
-        array: Array = np.lib.format.open_memmap(path, "r")  # type: ignore[no-untyped-call]
+        array: Array = np.lib.format.open_memmap(path, "r")
     except OSError as error:
         raise FileError(os_cause(error)) from None
     except Exception:

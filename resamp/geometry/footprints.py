@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.geometry.transforms import Jacobian
+from resamp.geometry.sizes import Shape
+from resamp.geometry.transforms import SPARSE, Jacobian
 
 SLIGHT_SHRINK = 1.001
 """Up to here nothing counts as shrinking: it covers the noise of a rotation stored as a map."""
@@ -32,9 +33,13 @@ class Footprints(NamedTuple):
         return Footprints(*(values[index] for values in self))
 
 
-def footprints(jacobian: Jacobian, count: int) -> Footprints | None:
-    """Flat arrays for `count` pixels, or None if none of them shrinks."""
-    a, b, c, d = (np.ravel(slope) for slope in jacobian)
+def footprints(jacobian: Jacobian, shape: Shape) -> Footprints | None:
+    """Flat arrays for a tile of this shape, or None if nothing in it shrinks.
+
+    The Jacobian is one for all, one for each pixel, or one for each square of SPARSE pixels.
+    """
+    # Single precision is ample here, and quicker. The bound keeps fourth powers within its range.
+    a, b, c, d = (np.atleast_2d(slope).astype(np.float32).clip(-1e9, 1e9) for slope in jacobian)
     xx, xy, yy = a * a + b * b, a * c + b * d, c * c + d * d
     gap = np.sqrt((xx - yy) ** 2 + 4 * xy * xy)
     major = (xx + yy + gap) / 2
@@ -47,8 +52,15 @@ def footprints(jacobian: Jacobian, count: int) -> Footprints | None:
     kept = np.fmin((major - minor) / gap, 1)
     tall = np.fmax(minor + kept * (gap + yy - xx) / 2, 1)
     height, shear = np.sqrt(tall), kept * xy / tall
-    width = np.fmax(np.sqrt(major * minor / tall), np.abs(shear) * height / MOST_SLANT)
-    fields = [width, height, shear, np.sqrt(major)]
-    if not np.isfinite(sum(fields)).all():
-        fields = [np.nan_to_num(values, posinf=1e30, neginf=-1e30) for values in fields]
-    return Footprints(*(np.broadcast_to(values, (count,)) for values in fields))
+    shear[np.isnan(shear)] = 0
+    width = np.maximum(np.sqrt(major / tall * minor), np.abs(shear) * height / MOST_SLANT)
+    fields = np.maximum(width, 1), height, shear, np.sqrt(major)
+    return Footprints(*(_for_each_pixel(values, shape) for values in fields))
+
+
+def _for_each_pixel(values: Array, shape: Shape) -> Array:
+    if values.size == 1:
+        return np.broadcast_to(values[0], shape[0] * shape[1])
+    if values.shape != shape:
+        values = values.repeat(SPARSE, axis=1)[:, : shape[1]].repeat(SPARSE, axis=0)[: shape[0]]
+    return values.ravel()

@@ -9,7 +9,7 @@ from resamp.arrays import Array
 from resamp.errors import ResampError
 from resamp.geometry import points
 from resamp.geometry.sizes import Shape
-from resamp.geometry.transforms import Jacobian, Pair, Transform, as_numbers
+from resamp.geometry.transforms import SPARSE, Jacobian, Pair, Transform, as_numbers
 
 
 class Perspective(Transform):
@@ -85,6 +85,11 @@ class Perspective(Transform):
     def _to_output(self, x: Array, y: Array) -> Pair:
         return _project(self._forward, x, y)
 
+    def _lattice(self, x: Array, y: Array) -> tuple[Pair, Pair]:
+        """For an affine map, each source coordinate as a term for each y and one for each x."""
+        (a, b, c), (d, e, f), (_, _, w) = self._backward.tolist()
+        return (b / w * y + c / w, a / w * x), (e / w * y + f / w, d / w * x)
+
     def _facing(self, source: Shape, output: Shape | None) -> Transform:
         if self._side_known:
             return self
@@ -106,9 +111,14 @@ class Perspective(Transform):
         (a, b, _), (c, d, _), (e, f, g) = self._backward
         if self._flat:
             return u, v, (a / g, b / g, c / g, d / g)
-        # Taken at the nearest point of the source, the slopes measure the true distance to its
-        # outline. Otherwise pixels near the horizon would seem to reach back into the picture.
-        near_u, near_v = (u.clip(0, bounds[1]), v.clip(0, bounds[0])) if bounds else (u, v)
+        near_u, near_v = u, v
+        nearest = min(e * x[0, i] + f * y[j, 0] + g for i in (0, -1) for j in (0, -1))
+        if SPARSE * (abs(e) + abs(f)) < 0.005 * nearest:
+            x, y, near_u, near_v = (values[::SPARSE, ::SPARSE] for values in (x, y, u, v))
+        if bounds:
+            # At the nearest point of the source, the slopes measure the true distance to its
+            # outline. Otherwise pixels near the horizon would seem to reach back into the picture.
+            near_u, near_v = near_u.clip(0, bounds[1]), near_v.clip(0, bounds[0])
         depth = 1 / (e * x + (f * y + g))
         slopes = a - e * near_u, b - f * near_u, c - e * near_v, d - f * near_v
         for slope in slopes:
@@ -155,8 +165,11 @@ def _project(matrix: Array, x: Array, y: Array) -> Pair:
     if flat:
         return u, v
     w = g * x + (h * y + i)
-    w = np.where(w > 0, w, np.nan)
-    return u / w, v / w
+    if not (w > 0).all():
+        w = np.where(w > 0, w, np.nan)
+    u /= w
+    v /= w
+    return u, v
 
 
 def _probes(shape: Shape) -> Pair:

@@ -31,7 +31,7 @@ def conditioner(points: Array) -> Array:
     """The matrix that centres points on the origin at unit size, which keeps a fit accurate."""
     centre = points.mean(axis=0)
     size = np.sqrt(((points - centre) ** 2).mean())
-    return np.array([[1, 0, -centre[0]], [0, 1, -centre[1]], [0, 0, size]]) / float(size)
+    return np.array([[1 / size, 0, -centre[0] / size], [0, 1 / size, -centre[1] / size], [0, 0, 1]])
 
 
 def fit_affine(source: Array, output: Array) -> Array:

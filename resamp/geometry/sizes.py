@@ -1,9 +1,8 @@
 """The geometry of a zoom: which part of the source goes to how many pixels. Needs no NumPy."""
 
 import math
-from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from resamp.errors import ResampError
 
@@ -13,8 +12,8 @@ Shape: TypeAlias = tuple[int, int]
 FITS = ("contain", "cover", "pad", "stretch")
 
 _HALF = Fraction(1, 2)
-_ROWS = {"north": 0, "": _HALF, "south": 1}
-_COLUMNS = {"west": 0, "": _HALF, "east": 1}
+_ROWS = {"north": 0, "": 0.5, "south": 1}
+_COLUMNS = {"west": 0, "": 0.5, "east": 1}
 GRAVITIES: dict[str, tuple[Fraction, Fraction]] = {
     (row + column or "centre"): (Fraction(down), Fraction(across))
     for row, down in _ROWS.items()
@@ -22,8 +21,7 @@ GRAVITIES: dict[str, tuple[Fraction, Fraction]] = {
 }
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(NamedTuple):
     """A stretch of one source axis and its number of outputs. Sample i covers i to i + 1."""
 
     start: float
@@ -41,11 +39,10 @@ class Span:
 
     def reduced(self, factor: int, origin: float) -> "Span":
         """The same span on a copy `factor` times smaller, where the image begins at `origin`."""
-        return replace(self, start=self.start / factor + origin, length=self.length / factor)
+        return Span(self.start / factor + origin, self.length / factor, self.size)
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """The two spans, and where their result sits (top, left) on a canvas of `shape`."""
 
     rows: Span
@@ -54,8 +51,7 @@ class Layout:
     corner: tuple[int, int] = (0, 0)
 
 
-@dataclass(frozen=True)
-class Sizing:
+class Sizing(NamedTuple):
     """What was asked for: `scale` (down, across) or `box` (height, width), of a `crop`."""
 
     scale: tuple[Fraction, Fraction] | None = None
@@ -86,6 +82,11 @@ class Sizing:
             canvas.append(room)
             corner.append(math.floor((room - size) * pull))
         return Layout(spans[0], spans[1], (canvas[0], canvas[1]), (corner[0], corner[1]))
+
+    def spare_reduction(self, height: int, width: int) -> float:
+        """How much a decoder may reduce the source: it is crude, so 2x stays for the kernel."""
+        layout = self.layout((height, width))
+        return min(layout.rows.step, layout.columns.step) / 2
 
     def _region(self, shape: Shape) -> tuple[list[Fraction], list[Fraction]]:
         height, width = shape

@@ -19,6 +19,9 @@ Pair: TypeAlias = tuple[Array, Array]
 Jacobian: TypeAlias = tuple[Array, Array, Array, Array]
 """How source x changes across and down the output, then how source y does."""
 
+SPARSE = 4
+"""A Jacobian that hardly changes may be given only at every so many pixels, each way."""
+
 
 def as_numbers(values: ArrayLike, what: str) -> Array:
     """A float64 copy of finite numbers that a user gave."""

@@ -96,7 +96,11 @@ FAMILIES: dict[str, list[Entry]] = {
             "box", "Averages blocks: binning by a whole factor", lambda: Kernel(0.5, np.ones_like)
         ),
         Entry("linear", "Soft and quick, never overshoots", lambda: LINEAR, aliases=("bilinear",)),
-        Entry("hermite", "Crisper than linear, never overshoots", lambda: cubic(0, 0)),
+        Entry(
+            "hermite",
+            "Crisper than linear, never overshoots",
+            lambda: piecewise([[2, -3, 0, 1]], 1),
+        ),
         Entry("gaussian", "Blurs evenly: noise, halftones", gaussian, sigma=Number(0.5, 0.1, 32)),
     ],
     "Quadratic": [

@@ -1,14 +1,13 @@
 """A catalogue entry: a name, its parameters, and how to build the method from them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from resamp.kernels.base import Method
 from resamp.numerals import parse_number
 
 
-@dataclass(frozen=True)
-class Number:
+class Number(NamedTuple):
     """A numeric parameter. With a default of None, the method decides from the image."""
 
     default: float | None
@@ -26,8 +25,7 @@ class Number:
         return f"a number from {self.low:g} to {self.high:g}"
 
 
-@dataclass(frozen=True)
-class Choice:
+class Choice(NamedTuple):
     """A parameter that is one of a few words; the first is the default."""
 
     words: tuple[str, ...]

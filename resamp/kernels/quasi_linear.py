@@ -22,10 +22,9 @@ class QuasiLinear(Interpolator):
 
     def bend(self, t: Array, r: Array) -> Array:
         """The curve from (0, 0) to (1, 1) that starts with slope r and ends with slope 1/r."""
-        bent: Array
         if self.curve == "arc":
             q = t * (2 * r - (r - 1) * t)
-            bent = q / (1 + np.sqrt(1 + (r - 1) * q))
+            bent: Array = q / (1 + np.sqrt(1 + (r - 1) * q))
         else:
             bent = t * t * (3 - 2 * t) + t * (1 - t) ** 2 * r + t * t * (t - 1) / r
         return bent

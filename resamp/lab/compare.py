@@ -12,6 +12,7 @@ from resamp.errors import ResampError
 from resamp.geometry.sizes import Layout, Span
 from resamp.kernels.base import Method
 from resamp.kernels.catalogue import as_method
+from resamp.kernels.convolution import CATMULL_ROM
 from resamp.kernels.pcc import Pcc
 from resamp.lab.detail import busiest
 from resamp.lab.fit import check_reduction, fit_subjects
@@ -93,7 +94,9 @@ class Compare:
             small = scene.image[::factor, ::factor]
         else:
             small = zoom(scene.image, 1 / factor, kernel="catmull-rom", alpha=scene.alpha)
-        trial = Trial(inner, busiest(inner))
+        # Detail that the reduction wipes out would look the same under every kernel.
+        surviving = self._enlarge(small, scene, CATMULL_ROM)[border:-border, border:-border]
+        trial = Trial(inner, busiest(replace(inner, image=surviving)))
         for name, method in self._methods.items():
             start = time.perf_counter()
             result = self._enlarge(small, scene, method)[border:-border, border:-border]

@@ -17,7 +17,7 @@ def _ring_phase() -> Array:
 
 def rings() -> Array:
     """Rings that grow finer outwards, reaching the Nyquist limit at the 25th."""
-    return np.rint(127.5 + 127.5 * np.cos(_ring_phase())).astype(np.uint8)  # type: ignore[no-any-return]
+    return np.rint(127.5 + 127.5 * np.cos(_ring_phase())).astype(np.uint8)
 
 
 def count_rings(result: Array) -> int:

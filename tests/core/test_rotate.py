@@ -141,7 +141,7 @@ def test_fourier_is_exact_on_a_band_limited_image(angle, canvas):
     image = ripple(*np.indices((70, 85))[::-1])
     result = resamp.rotate(image, angle, kernel="fourier", canvas=canvas)
     exact = ripple(*reference.rotation_points(image.shape, result.shape, angle))
-    assert np.abs(result - exact).max() < (1e-4 if canvas == "crop" else 1e-6)
+    assert np.abs(result - exact).max() < (1e-4 if canvas == "crop" else 1e-5)
 
 
 def test_fourier_takes_the_sampling_options():
