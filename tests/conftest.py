@@ -3,6 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import settings
+from PIL import Image
+from scipy import ndimage
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -27,3 +29,22 @@ def engine(request, monkeypatch):
     """Runs the test on each engine."""
     monkeypatch.setenv("RESAMP_ENGINE", request.param)
     return request.param
+
+
+@pytest.fixture(scope="session")
+def kodak(images):
+    """The top-left 384x384 of each Kodak photo, in grey."""
+    crops = []
+    for path in sorted((images / "kodak").glob("*.png")):
+        with Image.open(path) as photo:
+            crops.append(np.asarray(photo.convert("L"))[:384, :384])
+    return crops
+
+
+@pytest.fixture(scope="session")
+def fence():
+    """A scene with much more detail across than down."""
+    noise = np.random.default_rng(5).normal(size=(2, 256, 256))
+    pickets = ndimage.gaussian_filter(noise[0], (12, 0.7))
+    scene = pickets / pickets.std() + 3 * ndimage.gaussian_filter(noise[1], 3)
+    return 0.5 + 0.1 * scene / scene.std()

@@ -26,6 +26,7 @@ from resamp.geometry.footprints import MOST_SLANT, Footprints
 from resamp.kernels.base import Kernel, Prefiltered
 
 _WIDTHS_PER_OCTAVE = 16
+_FEW_POINTS = 4096
 _PROFILE_STEPS = 4096
 _WINDOW_SAMPLES = 1 << 20
 _WIDEST, _TALLEST = 16, 4 * MOST_SLANT
@@ -65,6 +66,8 @@ class Antialiaser:
 
     def _on_copy(self, copy: Source, x: Array, y: Array, prints: Footprints) -> Array:
         width, height, shear, _ = prints
+        # Points share a row filter if their widths are within 2%, which leaves no visible step.
+        classes = _WIDTHS_PER_OCTAVE
         if copy is not self._source:
             down, across = np.divide(copy.shape, self._source.shape).tolist()
             x, y = (x + 0.5) * across - 0.5, (y + 0.5) * down - 0.5
@@ -72,10 +75,12 @@ class Antialiaser:
             width, height = (width * across).clip(1, _WIDEST), (height * down).clip(1, _TALLEST)
             slant = MOST_SLANT * width / height
             shear = (shear * (across / down)).clip(-slant, slant)
+            # Near a horizon the scale changes by far more than that from one pixel to the next.
+            if len(x) < _FEW_POINTS and np.ptp(width) > 1:
+                classes //= 4
         out = np.empty((len(x), self._lanes), copy.pixels.work)
-        # Points share a row filter if their widths are within 2%, which leaves no visible step.
-        for step, index in _groups((np.log2(width) * _WIDTHS_PER_OCTAVE + 0.5).astype(np.intp)):
-            shared = 2 ** (step / _WIDTHS_PER_OCTAVE)
+        for step, index in _groups((np.log2(width) * classes + 0.5).astype(np.intp)):
+            shared = 2 ** (step / classes)
             if isinstance(index, slice) and np.ptp(width) < 1e-3:
                 shared = round(float(width[0]), 5)
             values = self._filter(copy, shared, x[index], y[index], height[index], shear[index])

@@ -23,7 +23,7 @@ _Job: TypeAlias = tuple[tuple[int, int, int, int], int]
 
 _TILE = 1024
 _ENOUGH_SAMPLES = 100
-_FARTHEST = 0.5
+_FARTHEST = 0.6  # from Catmull-Rom, as a root mean square; the optimum for white noise is at 0.5
 _START = np.array(pcc.five_parameters((-0.5,)))
 # Columns: the kernel matrix of Catmull-Rom, then what one unit of each parameter adds to it.
 _COMPONENTS = np.column_stack(
@@ -126,7 +126,7 @@ def _conditioned(h: Array, k: Array) -> Array:
     unroot = np.linalg.inv(root)
     strengths, directions = np.linalg.eigh(unroot @ h @ unroot.T)
     pulls = directions.T @ unroot @ k
-    floor = 1e-3 * strengths[-1]
+    floor = 1e-5 * strengths[-1]
     while np.linalg.norm(pulls / np.maximum(strengths, floor)) > _FARTHEST:
         floor *= 1.25
     stiff: Array = root @ (directions * np.maximum(strengths, floor)) @ directions.T @ root.T

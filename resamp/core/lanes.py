@@ -1,6 +1,8 @@
 """Pixels as small vectors. NumPy gathers items of 4, 8, 16 or 32 bytes three times faster than
 others, so three channels travel with a spare fourth lane, whose value means nothing."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from resamp.arrays import Array
@@ -29,14 +31,16 @@ def to_lanes(values: Array) -> Array:
     return out
 
 
-def from_lanes(values: Array, out: Array) -> None:
-    """Contiguous (pixels, lanes) into (rows, columns, channels)."""
+def from_lanes(values: Array, out: Array, finish: Callable[[Array, Array], None]) -> None:
+    """(pixels, lanes) into (rows, columns, channels); `finish` turns values into samples."""
     grid = values.reshape(*out.shape[:2], -1)
     if grid.shape == out.shape:
-        out[...] = grid
+        finish(grid, out)
         return
+    packed = np.empty(grid.shape, out.dtype)
+    finish(grid, packed)
     for channel in range(out.shape[2]):
-        out[..., channel] = grid[..., channel]
+        out[..., channel] = packed[..., channel]
 
 
 def spread(weights: Array, lanes: int) -> Array:

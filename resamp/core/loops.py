@@ -67,10 +67,7 @@ def sum_phases(
 def draw(window: Array, x: Lattice, y: Lattice, across: Array, down: Array, out: Array) -> None:
     """`sum_phases` from stored bytes to stored bytes, both (rows, columns, channels)."""
     pixels = to_lanes(np.ascontiguousarray(window)).astype(across.dtype)
-    values = sum_phases(pixels, window.shape[1], x, y, across, down)
-    packed = np.empty(values.shape, out.dtype)
-    store(values, packed)
-    from_lanes(packed, out)
+    from_lanes(sum_phases(pixels, window.shape[1], x, y, across, down), out, store)
 
 
 def _batches(count: int, taps: int) -> list[slice]:

@@ -8,12 +8,12 @@ import numpy as np
 from resamp.arrays import Array
 from resamp.core.antialiasing import Antialiaser
 from resamp.core.bands import stored_background
-from resamp.core.convolving import Box, Convolution, Painter
+from resamp.core.convolving import Box, Convolution
 from resamp.core.edges import bring_near
 from resamp.core.engine import choose_engine
 from resamp.core.interpolating import interpolator
 from resamp.core.lanes import as_items, from_lanes, lane_count, to_lanes
-from resamp.core.loops import Lattice
+from resamp.core.lattice import LatticeSampler
 from resamp.core.phases import phases_for
 from resamp.core.pixels import Pixels
 from resamp.core.ringing import limit_points
@@ -21,7 +21,6 @@ from resamp.core.sampling import Sampling
 from resamp.core.source import Source
 from resamp.core.tiles import TILE_PIXELS, halves
 from resamp.geometry.footprints import SLIGHT_SHRINK, Footprints, footprints
-from resamp.geometry.matrices import Perspective
 from resamp.geometry.transforms import Transform
 from resamp.kernels.base import Interpolator, Kernel
 
@@ -47,40 +46,15 @@ class PointSampler:
         self._interpolate = interpolator(self._source, method, self._engine)
         self._background = stored_background(image, sampling)
         self._fill = to_lanes(pixels.fill[None])
-        self._paint = self._painter(image)
-        # Antialiasing makes many small calls for each tile, so it gains from larger ones.
-        self.tile_pixels = TILE_PIXELS * (2 if sampling.antialias and not self._paint else 1)
-
-    def _painter(self, image: Array) -> Painter | None:
-        """The short way, for the commonest work: an 8-bit affine warp that shrinks nowhere."""
-        transform, convolution, pixels = self._transform, self._interpolate, self._pixels
-        if not (
-            isinstance(transform, Perspective)
-            and transform._flat
-            and isinstance(convolution, Convolution)
-            and convolution.tabulated
-            and not (self._adaptive or self._sampling.anti_ring)
-            and np.linalg.norm(transform.inverse().matrix[:2, :2], 2) <= SLIGHT_SHRINK
+        self._lattice = None
+        if isinstance(self._interpolate, Convolution) and not (
+            self._adaptive or sampling.anti_ring
         ):
-            return None
-
-        def paint(x: Lattice, y: Lattice, box: Box, out: Array) -> None:
-            _store(pixels, convolution.on_lattice(x, y, box), out)
-
-        return convolution.byte_painter(image, self._background) or paint
-
-    def _painted(self, x: Array, y: Array, out: Array) -> bool:
-        """Draw the tile the short way, if it has one and touches the image."""
-        if self._paint is None or max(out.shape[:2]) ** 2 > _WINDOW_PIXELS:
-            return False
-        assert isinstance(self._transform, Perspective)
-        u, v = self._transform._lattice(x[0], y[:, 0])
-        (top, bottom), (left, right) = _extent(v), _extent(u)
-        height, width = self._source.shape
-        if bottom < 0 or right < 0 or top > height or left > width:
-            return False
-        self._paint(u, v, (top, bottom, left, right), out)
-        return True
+            self._lattice = LatticeSampler.of(
+                image, self._background, pixels, transform, self._interpolate
+            )
+        # Antialiasing makes many small calls for each tile, so it gains from larger ones.
+        self.tile_pixels = TILE_PIXELS * (2 if sampling.antialias and not self._lattice else 1)
 
     @cached_property
     def _antialias(self) -> Antialiaser:
@@ -88,7 +62,7 @@ class PointSampler:
 
     def fill(self, x: Array, y: Array, out: Array) -> None:
         """Draw the tile with this row of x and column of y."""
-        if self._painted(x, y, out):
+        if self._lattice and self._lattice.drew(x, y, out):
             return
         prints = None
         if self._sampling.antialias:
@@ -108,7 +82,7 @@ class PointSampler:
         else:
             values = np.repeat(self._fill, len(x), axis=0)
             self._sample_some(values, np.flatnonzero(seen), x, y, prints, self._sample)
-        _store(self._pixels, values, out)
+        from_lanes(values, out, self._pixels.finish)
         if seen is not None and not self._pixels.coarse:
             out[~seen.reshape(out.shape[:2])] = self._background
 
@@ -182,16 +156,5 @@ class PointSampler:
         return values
 
 
-def _store(pixels: Pixels, values: Array, out: Array) -> None:
-    packed = np.empty(values.shape, out.dtype)
-    pixels.finish(values, packed)
-    from_lanes(packed, out)
-
-
 def _box(x: Array, y: Array) -> Box:
     return float(y.min()), float(y.max()), float(x.min()), float(x.max())
-
-
-def _extent(position: Lattice) -> tuple[float, float]:
-    (a, b), (c, d) = (sorted((float(part[0]), float(part[-1]))) for part in position)
-    return a + c, b + d

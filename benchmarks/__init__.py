@@ -1,0 +1,1 @@
+"""resamp beside its peers, on the same work in one run. `make bench` starts it."""
