@@ -17,6 +17,9 @@ def parse_colour(text: str) -> Rgba:
     word = text.strip().lower()
     if word in ("transparent", "none"):
         return (0, 0, 0, 0)
+    # In CSS an opacity runs to 1, where Pillow would read it as running to 255.
+    if match := re.fullmatch(r"(rgb|hsl)a\((.*),\s*(1(?:\.0*)?|0|0?\.\d+)\s*\)", word):
+        return (*parse_colour(f"{match[1]}({match[2]})")[:3], float(match[3]))
     for form in (word, f"#{word}"):
         try:
             red, green, blue, alpha = (*ImageColor.getrgb(form), 255)[:4]

@@ -11,6 +11,7 @@ from resamp import threads
 from resamp.batch.jobs import Job, Outcome, run_job
 from resamp.batch.recipe import Recipe
 from resamp.errors import ResampError
+from resamp.files import libraries
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 30
@@ -30,9 +31,11 @@ class Cluster:
             raise ResampError(
                 "--scheduler needs the `cluster` extra: pip install distributed"
             ) from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # each has a level of its own
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         with self._connect(distributed) as client:
-            names, waiting, completed = {}, iter(jobs), distributed.as_completed()
+            names, waiting = {}, iter(jobs)
+            completed = distributed.as_completed(loop=client.loop)
 
             def submit(count: int) -> None:
                 for job in islice(waiting, count):
@@ -48,6 +51,8 @@ class Cluster:
 
     def _connect(self, distributed: Any) -> Any:
         try:
+            # A client that is given a malformed address fails only as it is collected.
+            distributed.comm.resolve_address(self.address)
             client = distributed.Client(
                 self.address, timeout=_CONNECT_SECONDS, set_as_default=False
             )
@@ -80,6 +85,7 @@ def _anchored(job: Job) -> Job:
 
 
 def _work(job: Job, recipe: Recipe) -> Outcome:
+    libraries.lift_pixel_limit()
     # A worker already runs one job on each of its cores.
     with threads.limit(1):
         return run_job(job, recipe)

@@ -23,7 +23,7 @@ class Destination(NamedTuple):
     def of_option(text: str) -> "Destination":
         """Read the value of -o."""
         fields = [match[1] for match in _FIELD.finditer(text) if match[1] is not None]
-        if Path(text).is_dir():
+        if _is_folder(text):
             return Destination("folder", text)
         if unknown := [field for field in fields if field not in FIELDS]:
             known = ", ".join(f"{{{field}}}" for field in FIELDS)

@@ -35,12 +35,19 @@ def find_inputs(
     """Each input in order, or the outcome of one that cannot be reached."""
     for text in paths:
         if text == "-":
-            data = sys.stdin.buffer.read()
-            yield Input("standard input", data, Path("stdin"), sniff(data[:HEAD_BYTES]))
+            yield _piped()
         elif os.path.isdir(text):  # noqa: PTH112 (a name may be too long for Path)
             yield from _in_folder(Path(text), recursive, destination)
         else:
             yield _opened(text, Path(Path(text).name))
+
+
+def _piped() -> Input | Outcome:
+    try:
+        data = sys.stdin.buffer.read()
+    except OSError as error:
+        return Outcome("standard input", os_cause(error))
+    return Input("standard input", data, Path("stdin"), sniff(data[:HEAD_BYTES]))
 
 
 def _opened(name: str, place: Path) -> Input | Outcome:
@@ -58,23 +65,33 @@ def _opened(name: str, place: Path) -> Input | Outcome:
 
 def _in_folder(top: Path, recursive: bool, destination: Destination) -> Iterator[Input | Outcome]:
     errors: list[OSError] = []
-    outputs: set[Path] = set()
+    outputs: set[str] = set()
     found = False
     for folder, children, names in os.walk(top, onerror=errors.append):
         here = Path(folder)
         if output := destination.folder_for(here):
-            outputs.add(output.resolve())
+            outputs.add(os.path.realpath(output))
         children[:] = sorted(
-            c for c in children if recursive and (here / c).resolve() not in outputs
+            c for c in children if recursive and os.path.realpath(here / c) not in outputs
         )
         for path in (here / name for name in sorted(names)):
-            if path.is_file() and _wanted(path, one := _opened(str(path), path.relative_to(top))):
+            if _is_special(path):
+                continue
+            if _wanted(path, one := _opened(str(path), path.relative_to(top))):
                 found = True
                 yield one
     yield from (Outcome(str(error.filename), os_cause(error)) for error in errors)
     if not found and not errors:
         hint = "" if recursive else "; -r looks in its subfolders too"
         yield Outcome(str(top), f"no images in this folder{hint}")
+
+
+def _is_special(path: Path) -> bool:
+    """A pipe or a device, which might never end. What cannot be examined fails when opened."""
+    try:
+        return not stat.S_ISREG(path.stat().st_mode)
+    except OSError:
+        return False
 
 
 def _wanted(path: Path, one: Input | Outcome) -> bool:

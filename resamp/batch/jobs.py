@@ -25,6 +25,7 @@ Watcher: TypeAlias = Callable[[int, int], object]
 class Job:
     """`name` is the input as it was typed. A `target` of None is standard output.
 
+    `extension` chooses among the format's kinds; without one, the pixels do.
     `stamp` is set for a job that replaces its input, and identifies the original.
     """
 
@@ -32,6 +33,7 @@ class Job:
     source: Path | bytes
     target: Path | None
     format: Format
+    extension: str = ""
     make_folders: bool = False
     stamp: tuple[int, ...] | None = None
     remark: str | None = None
@@ -94,7 +96,7 @@ def _convert(
             picture,
             stream,
             job.format,
-            recipe.writing,
+            recipe.writing._replace(extension=job.extension),
             notice=notice,
             matte=behind,
             depth_asked=asked,

@@ -26,12 +26,16 @@ class Plan(NamedTuple):
 def plan(
     paths: Sequence[str],
     destination: Destination,
+    recipe: Recipe,
+    *,
     recursive: bool,
     format: str | None,
-    recipe: Recipe,
+    skip_existing: bool,
 ) -> Plan:
     """`format` is the name given to --format. Raises ResampError if the paths clash."""
     chosen = format_named(format) if format else destination.fixed_format()
+    if destination.kind == "folder" and os.path.isfile(Path(destination.text)):  # noqa: PTH113
+        raise ResampError(f"{destination.text} is a file, and these outputs need a folder")
     jobs, failures, inputs = [], [], []
     for one in find_inputs(paths, recursive, destination):
         if isinstance(one, Outcome):
@@ -42,7 +46,7 @@ def plan(
             jobs.append(_job(one, destination, chosen, format, recipe))
         except (ResampError, OSError) as error:
             failures.append(Outcome(one.name, cause_of(error)))
-    jobs = _distinct(jobs)
+    jobs = _remaining(jobs) if skip_existing else _distinct(jobs)
     if destination.kind != "in place":
         _protect(inputs, jobs)
     return Plan(jobs, failures)
@@ -62,16 +66,27 @@ def _job(
     if not format.writable:
         format = JPEG if own is HEIC else PNG
         remark = f"written as {format.label}, since {own.label} is only read"
-    if destination.kind == "file":
-        target = None if destination.text == "-" else Path(destination.text)
-        return Job(one.name, one.source, target, format, remark=remark)
+    target = _target(one, destination, format, typed, recipe)
+    suffix = target.suffix if target else ""
+    if format_named(suffix) not in (None, format):
+        remark = f"written as {format.label}, although the name ends in {suffix}"
+    extension = typed if typed and not format_named(suffix) else suffix[1:].lower()
+    return Job(
+        one.name, one.source, target, format, extension, destination.kind != "file", remark=remark
+    )
 
+
+def _target(
+    one: Input, destination: Destination, format: Format, typed: str | None, recipe: Recipe
+) -> Path | None:
+    if destination.kind == "file":
+        return None if destination.text == "-" else Path(destination.text)
     named = format_named(one.place.suffix)
     stem = one.place.stem if named or destination.kind == "template" else one.place.name
     if typed:
         extension = typed if typed in format.extensions else format.extensions[0]
     else:
-        extension = one.place.suffix[1:] if named and format is own else format.extensions[0]
+        extension = one.place.suffix[1:] if named and format is one.format else format.extensions[0]
 
     def value_of(field: str) -> object:
         if field in ("height", "width"):
@@ -81,10 +96,8 @@ def _job(
         return {"dir": folder, "stem": stem, "ext": extension, "kernel": kernel}[field]
 
     if destination.kind == "template":
-        target = destination.filled(value_of)
-    else:
-        target = Path(destination.text, one.place.parent, f"{stem}.{extension}")
-    return Job(one.name, one.source, target, format, make_folders=True, remark=remark)
+        return destination.filled(value_of)
+    return Path(destination.text, one.place.parent, f"{stem}.{extension}")
 
 
 def _distinct(jobs: list[Job]) -> list[Job]:
@@ -96,6 +109,14 @@ def _distinct(jobs: list[Job]) -> list[Job]:
             target = job.target or "standard output"
             raise ResampError(f"{other.name} and {job.name} would both be written to {target}")
     return list(by_target.values())
+
+
+def _remaining(jobs: list[Job]) -> list[Job]:
+    """The jobs still to do. An input that is another's output is an earlier result, not work."""
+    done = {job for job in jobs if _identity(job.target) not in (None, _identity(job.source))}
+    results = {_identity(job.target) for job in done}
+    originals = _distinct([job for job in jobs if _identity(job.source) not in results])
+    return [job for job in originals if job not in done]
 
 
 def _real(path: Path | bytes | None) -> str | None:

@@ -11,10 +11,9 @@ from resamp.batch.backgrounds import with_backdrop
 from resamp.batch.recipe import Recipe
 from resamp.core.sampling import Sampling
 from resamp.core.settling import settle
-from resamp.errors import FileError
 from resamp.files.metadata import Notice
 from resamp.files.picture import Picture
-from resamp.files.reading import Header, read
+from resamp.files.reading import Header, check_pixels, read
 from resamp.geometry.sizes import Shape
 from resamp.kernels.base import Nearest
 from resamp.kernels.catalogue import parse_kernel
@@ -23,16 +22,10 @@ from resamp.light import power_curve
 
 def output_shapes(header: Header, recipe: Recipe) -> list[Shape]:
     """The size of each frame of the result, once it is known to be within the pixel limit."""
+    check_pixels("input", header.sizes, recipe.max_pixels)
     known = {size: recipe.operation.shape(size) for size in set(header.sizes)}
     shapes = [known[size] for size in header.sizes]
-    pixels = sum(height * width for height, width in shapes)
-    if pixels > recipe.max_pixels >= header.pixels:
-        frames = f" in {len(shapes)} frames" if len(shapes) > 1 else ""
-        size = f"{pixels:,} pixels ({shapes[0][1]}x{shapes[0][0]}{frames})"
-        raise FileError(
-            f"the output would have {size if pixels < 1e24 else 'countless pixels'}, "
-            f"above the limit of {recipe.max_pixels:,}; raise it with --max-pixels"
-        )
+    check_pixels("output", shapes, recipe.max_pixels)
     return shapes
 
 
@@ -42,26 +35,35 @@ def load(source: Path | bytes, recipe: Recipe, notice: Notice) -> Picture:
     whole = recipe.exact or recipe.linear or nearest or not recipe.antialias
     # A reduced JPEG ends in a partial pixel, which only these edges carry on from.
     whole = whole or recipe.edge not in ("mirror", "clamp")
-    return read(
+    picture = read(
         source,
         max_pixels=recipe.max_pixels,
         notice=notice,
-        keep_palette=nearest and recipe.depth is None,
+        keep_palette=nearest,
         reduction=None if whole else recipe.operation.reduction,
+    )
+    palette = picture.palette
+    as_asked = recipe.depth == "8" and palette is not None and palette.itemsize == 1
+    return (
+        picture
+        if recipe.depth is None or (as_asked and not picture.bilevel)
+        else picture.expanded()
     )
 
 
 def resample(picture: Picture, recipe: Recipe, notice: Notice) -> Picture:
     """The result, whose frames are computed as they are written."""
     backgrounds: list[tuple[float, ...]] = [(0,)] * len(picture.frames)
-    if recipe.operation.shows_background(recipe.edge):
+    asked = recipe.background and recipe.edge == "constant"
+    if asked or recipe.operation.shows_background(recipe.edge):
         picture, backgrounds = with_backdrop(picture, recipe.background, notice)
     sampling, images = _sampling(picture, recipe, notice), picture.arrays()
     if picture.animated:
         sampling = settle(sampling, images)
     frames = []
     for image, full, background in zip(images, picture.sizes, backgrounds, strict=True):
-        own = replace(sampling, background=background, dtype=_dtype(image, recipe.depth, notice))
+        dtype = _dtype(image, recipe.depth, notice) if picture.palette is None else None
+        own = replace(sampling, background=background, dtype=dtype)
         frames.append(recipe.operation.raster(picture, image, full, own))
     return picture.with_frames(frames)
 
@@ -84,7 +86,7 @@ def _sampling(picture: Picture, recipe: Recipe, notice: Notice) -> Sampling:
 def _dtype(image: Array, depth: str | None, notice: Notice) -> np.dtype[Any] | None:
     """The dtype that --depth asks for; None if the image has that depth already."""
     present = "float" if image.dtype.kind == "f" else str(8 * image.dtype.itemsize)
-    if depth in (None, present):
+    if depth is None or (depth == present and image.dtype.kind != "b"):
         return None
     if depth == "float":
         return np.dtype(np.float32)

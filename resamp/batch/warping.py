@@ -33,7 +33,8 @@ class Rotate:
         return 1
 
     def shows_background(self, edge: str) -> bool:
-        return edge == "constant"
+        upright = self.degrees % (180 if self.canvas == "same" else 90) == 0
+        return edge == "constant" and self.canvas != "crop" and not upright
 
     def raster(self, picture: Picture, image: Array, full: Shape, sampling: Sampling) -> Raster:
         return rotate_raster(image, self.degrees, self.canvas, sampling)

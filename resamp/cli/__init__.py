@@ -21,7 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # Imports make many objects and no garbage: searching them as they load, and again at exit,
     # would be a tenth of a small job's time.
     gc.set_threshold(100_000)
+    _replace_closed_streams()
     status = run(sys.argv[1:] if arguments is None else arguments)
+    _abandon_broken_streams()
     gc.freeze()
     sys.exit(status)
 
@@ -31,11 +33,9 @@ def run(arguments: Sequence[str]) -> int:
     try:
         if "_RESAMP_COMPLETE" in os.environ:
             resamp.main([], "resamp")
-        try:
-            with resamp.make_context("resamp", list(arguments)) as context:
-                resamp.invoke(context)
-        finally:
-            sys.stdout.flush()
+        with resamp.make_context("resamp", list(arguments)) as context:
+            resamp.invoke(context)
+        sys.stdout.flush()
     except click.exceptions.Exit as leaving:
         return leaving.exit_code
     except click.exceptions.NoArgsIsHelpError as error:
@@ -47,11 +47,9 @@ def run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        _abandon_output()
         return 0
     except OSError as error:
         say(f"{error.filename or 'standard output'}: {os_cause(error)}")
-        _abandon_output()
         return 1
     except (ResampError, MemoryError) as error:
         say(str(error) if isinstance(error, ResampError) else "not enough memory")
@@ -59,6 +57,21 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
-def _abandon_output() -> None:
-    """Keep Python from failing again, and loudly, as it flushes standard output on exit."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _replace_closed_streams() -> None:
+    """Give a stream that the shell closed (`>&-`) a stand-in that fails only if it is used."""
+    for name, mode, flags in (
+        ("stdin", "r", os.O_WRONLY),
+        ("stdout", "w", os.O_RDONLY),
+        ("stderr", "w", os.O_WRONLY),
+    ):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, flags), mode))
+
+
+def _abandon_broken_streams() -> None:
+    """Keep Python from failing again, and loudly, as it flushes them on exit."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -10,6 +10,7 @@ from resamp.cli.rotate import rotate
 from resamp.cli.stress import stress
 from resamp.cli.warp import warp
 from resamp.cli.zoom import zoom
+from resamp.files import libraries
 
 
 class _Commands(click.Group):
@@ -39,3 +40,4 @@ Examples:
 def resamp() -> None:
     """Zoom, rotate and warp images exactly, with every good kernel."""
     threads.own_process()
+    libraries.hush()

@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -19,8 +19,9 @@ def one_line(text: str) -> str:
 
 
 def say(message: str) -> None:
-    """Print one line."""
-    click.echo(f"resamp: {one_line(message)}", err=True)
+    """Print one line. Work goes on if nobody reads it."""
+    with suppress(OSError):
+        click.echo(f"resamp: {one_line(message)}", err=True)
 
 
 @contextmanager
@@ -35,13 +36,15 @@ def as_usage(subject: object = None) -> Iterator[None]:
 class Progress:
     """A bar on a terminal, and nothing anywhere else. A `patient` one waits before it shows."""
 
-    def __init__(self, unit: str, *, patient: bool = False, quiet: bool = False) -> None:
+    def __init__(
+        self, unit: str, total: int | None = None, *, patient: bool = False, quiet: bool = False
+    ) -> None:
         self._lock = threading.Lock()
         self._bar: Any = None
         if not quiet and sys.stderr.isatty():
             from tqdm import tqdm
 
-            self._bar = tqdm(unit=unit, leave=False, delay=_PATIENCE_SECONDS * patient)
+            self._bar = tqdm(unit=unit, total=total, leave=False, delay=_PATIENCE_SECONDS * patient)
 
     def __enter__(self) -> "Progress":
         return self

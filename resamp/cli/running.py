@@ -1,6 +1,5 @@
 """From the shared options to a batch, and from its outcomes to messages."""
 
-import os
 import sys
 from collections.abc import Generator, Sequence
 from contextlib import closing
@@ -20,6 +19,7 @@ from resamp.batch.resampling import output_shapes
 from resamp.cli.reporting import Progress, as_usage, one_line, say
 from resamp.core.zoom import refuse_fourier
 from resamp.errors import ResampError
+from resamp.files import libraries
 from resamp.files.options import WriteOptions
 from resamp.files.reading import probe
 from resamp.kernels.catalogue import parse_kernel
@@ -27,18 +27,19 @@ from resamp.kernels.catalogue import parse_kernel
 
 def run_batch(operation: Operation, options: dict[str, Any], rotating: bool = False) -> None:
     """Apply the operation to the paths. Exits with 1 if any file failed."""
+    libraries.lift_pixel_limit()
     with as_usage():
         method = parse_kernel(options["kernel"])
         if not rotating:
             refuse_fourier(method)
         recipe = _recipe(operation, options)
         paths, destination = _paths(options)
-        work = plan(paths, destination, options["recursive"], options["format"], recipe)
-    jobs = [job for job in work.jobs if not (options["skip_existing"] and _exists(job))]
-    total, failed = len(jobs) + len(work.failures), 0
+        settings = {name: options[name] for name in ("recursive", "format", "skip_existing")}
+        jobs, failures = plan(paths, destination, recipe, **settings)
+    total, failed = len(jobs) + len(failures), 0
     single = total == 1
     quiet = options["quiet"] or options["dry_run"]
-    with Progress("row" if single else "file", patient=single, quiet=quiet) as progress:
+    with Progress("row" if single else "file", total, patient=single, quiet=quiet) as progress:
         executor: Executor
         if options["dry_run"] or not jobs:
             executor = _DryRun()
@@ -49,9 +50,8 @@ def run_batch(operation: Operation, options: dict[str, Any], rotating: bool = Fa
         else:
             watcher = progress.advance if single else None
             executor = LocalPool(options["jobs"] or threads.cores(), spare_memory(), watcher)
-        progress.advance(0, total)
         with closing(executor.run(jobs, recipe)) as outcomes:
-            for outcome in chain(work.failures, outcomes):
+            for outcome in chain(failures, outcomes):
                 for notice in () if options["quiet"] else outcome.notices:
                     progress.say(f"{outcome.name}: {notice}")
                 if outcome.error:
@@ -63,10 +63,6 @@ def run_batch(operation: Operation, options: dict[str, Any], rotating: bool = Fa
         if not single:
             say(f"{failed} of {total} files failed")
         raise click.exceptions.Exit(1)
-
-
-def _exists(job: Job) -> bool:
-    return job.target is not None and os.path.exists(job.target)  # noqa: PTH110 (never raises)
 
 
 def _recipe(operation: Operation, options: dict[str, Any]) -> Recipe:
@@ -115,7 +111,7 @@ class _DryRun:
         for job in jobs:
             try:
                 height, width = output_shapes(probe(job.source), recipe)[0]
-            except ResampError as error:
+            except (ResampError, OSError) as error:
                 yield Outcome(job.name, cause_of(error))
             else:
                 click.echo(one_line(f"{job.name} -> {job.target or '-'} ({width}x{height})"))

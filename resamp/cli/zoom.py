@@ -82,5 +82,6 @@ def _start_decoding(sizing: Sizing, shared: dict[str, Any]) -> None:
     """For the plain use on one file, whose time is mostly start-up."""
     unusual = ("exact", "linear", "no_antialias", "dry_run", "skip_existing", "scheduler")
     inputs = len(shared["paths"]) - (not shared["output"] and not shared["in_place"])
-    if inputs == 1 and shared["jobs"] != 1 and not any(shared[name] for name in unusual):
+    plain = shared["kernel"].lower() != "nearest" and shared["edge"] in ("mirror", "clamp")
+    if inputs == 1 and shared["jobs"] != 1 and plain and not any(map(shared.get, unusual)):
         head_start.begin(Path(shared["paths"][0]), sizing.spare_reduction, shared["max_pixels"])

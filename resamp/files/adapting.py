@@ -104,7 +104,7 @@ def _depth(picture: Picture, format: Format, asked: bool, notice: Notice) -> Pic
     if dtype != target and dtype.kind != "b":
         kind = {"f": " float", "i": " signed"}.get(dtype.kind, "")
         samples = f"{8 * dtype.itemsize}-bit{kind} samples"
-        if asked:
+        if asked and (dtype.kind == "f" or dtype.itemsize != target.itemsize):
             raise FileError(f"{format.label} cannot hold {samples}; change --depth, or use TIFF")
         clipped = {"f": ", clipping them to 0-1", "i": ", clipping negative ones"}
         notice(

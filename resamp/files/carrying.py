@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from resamp.files.exif import DESCRIPTION
-from resamp.files.formats import Format, Holds
+from resamp.files.formats import TIFF, Format, Holds
 from resamp.files.metadata import Metadata, Notice
 from resamp.files.picture import Picture
 
@@ -33,6 +33,8 @@ def carried(picture: Picture, format: Format, strip: bool, notice: Notice) -> Pi
 def _held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:
     holds = format.holds
     if Holds.EXIF in holds:
+        if metadata.exif.displaces_maker_note(in_block=format is not TIFF):
+            notice("moved the camera's maker note, so some programs may no longer read it")
         # EXIF has room for what the format itself lacks.
         if metadata.dpi and Holds.DPI not in holds:
             metadata = replace(metadata, exif=metadata.exif.with_dpi(metadata.dpi), dpi=None)

@@ -20,6 +20,8 @@ _ASCII, _SHORT, _LONG, _RATIONAL = 2, 3, 4, 5
 _VALUE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 129: 1}
 _MOST_BYTES = 1 << 24
 _FURTHEST_MAKER_NOTE = 1 << 13
+# These makers count offsets from the start of the note, so it may stand anywhere.
+_MOVABLE_NOTES = (b"Apple iOS", b"FUJIFILM", b"Nikon\0\2", b"OLYMPUS\0", b"OM SYSTEM", b"PENTAX \0")
 
 
 class Entry(NamedTuple):
@@ -81,6 +83,24 @@ class Exif:
         scale = {2: 1.0, 3: 2.54}.get(int(self._number(_UNIT) or 2))
         return (across * scale, down * scale) if across and down and scale else None
 
+    @property
+    def maker_note(self) -> Entry | None:
+        """The camera's private data, if there is any."""
+        photo = self.tags.get(PHOTO)
+        note = photo.get(_MAKER_NOTE) if isinstance(photo, dict) else None
+        return note if isinstance(note, Entry) else None
+
+    def displaces_maker_note(self, in_block: bool) -> bool:
+        """Whether writing, as a block or else as TIFF tags, makes the note's offsets wrong."""
+        note = self.maker_note
+        if note is None or len(note.data) <= 4 or note.data.startswith(_MOVABLE_NOTES):
+            return False
+        return not (in_block and self._note_has_room)
+
+    @property
+    def _note_has_room(self) -> bool:
+        return 8 <= self.maker_note_offset <= _FURTHEST_MAKER_NOTE
+
     def without(self, *codes: int) -> "Exif":
         """The same, less these tags of the first directory."""
         return replace(self, tags={c: tag for c, tag in self.tags.items() if c not in codes})
@@ -121,10 +141,8 @@ class Exif:
     def to_bytes(self) -> bytes:
         """The block, without the JPEG prefix."""
         block = bytearray(b"II*\0" if self.order == "<" else b"MM\0*") + bytes(4)
-        photo = self.tags.get(PHOTO)
-        note = photo.get(_MAKER_NOTE) if isinstance(photo, dict) else None
         placed = {}
-        if isinstance(note, Entry) and 8 <= self.maker_note_offset <= _FURTHEST_MAKER_NOTE:
+        if (note := self.maker_note) and self._note_has_room:
             block += bytes(self.maker_note_offset - 8) + _ordered(note, self.order)
             placed[_MAKER_NOTE] = self.maker_note_offset
         first = append_directory(block, 0, self.tags, self.order, placed)

@@ -37,11 +37,8 @@ def begin(path: Path, reduction: Callable[[int, int], float], max_pixels: int) -
             if sniff(head) is not JPEG:
                 return
             data = head + stream.read()
-        import warnings
-
         from PIL.JpegImagePlugin import JpegImageFile
 
-        warnings.filterwarnings("ignore", module=r"PIL\.")
         image = JpegImageFile(io.BytesIO(data))
         width, height = image.size
         if width * height > max_pixels:
@@ -61,14 +58,14 @@ def begin(path: Path, reduction: Callable[[int, int], float], max_pixels: int) -
             else:
                 future.set_result(image)
 
-        Thread(target=load, daemon=True).start()
+        Thread(target=load).start()
         _begun[:] = [(data, factor, future)]
 
 
-def take(scans: bytes, reduction: int) -> "Image | None":
-    """The image that was begun, if its file ends in `scans` and it was reduced by as much."""
+def take(file: bytes, reduction: int) -> "Image | None":
+    """The image that was begun, if it is of this very file, and reduced by as much."""
     try:
         data, factor, future = _begun.pop()
     except IndexError:
         return None
-    return future.result() if factor == reduction and data.endswith(scans) else None
+    return future.result() if factor == reduction and data == file else None

@@ -41,11 +41,11 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
     metadata = _metadata(segments, notice)
 
     def decode(reduction: int) -> Picture:
-        stream.seek(start)
+        stream.seek(0)
         needed = [_segment(*s) for s in segments if s[0] <= _JFIF or s[0] == _ADOBE]
-        scans = stream.read()
-        data = b"".join([b"\xff\xd8", *needed, scans])
-        if image := head_start.take(scans, reduction):
+        file = stream.read()
+        data = b"".join([b"\xff\xd8", *needed, memoryview(file)[start:]])
+        if image := head_start.take(file, reduction):
             pixels = pillow.decode(io.BytesIO(data), lambda _: image)
         elif bits == 8:
             pixels = pillow.decode(io.BytesIO(data), JpegImageFile, reduction)

@@ -4,7 +4,6 @@ An array does not say what its bands mean: three are taken for RGB, and none for
 """
 
 import math
-import warnings
 from contextlib import closing
 from typing import BinaryIO
 
@@ -17,8 +16,6 @@ from resamp.files.formats import NPY
 from resamp.files.metadata import Notice
 from resamp.files.options import WriteOptions
 from resamp.files.picture import Model, Picture
-
-warnings.filterwarnings("ignore", message=r"Reading `\.npy`")
 
 
 def scan(stream: BinaryIO, notice: Notice) -> Contents:

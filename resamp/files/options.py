@@ -6,10 +6,11 @@ MAX_PIXELS = 1_000_000_000
 
 
 class WriteOptions(NamedTuple):
-    """`None` leaves the choice to the format."""
+    """`None` leaves the choice to the format. `extension` tells PBM, PGM and PPM apart."""
 
     quality: int | None = None
     lossless: bool = False
     compression: int | None = None
     max_bytes: int | None = None
     strip: bool = False
+    extension: str = ""

@@ -3,17 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from resamp.arrays import Array, full_scale
+from resamp.colours import Rgba
 from resamp.files.formats import Format
 from resamp.files.metadata import Metadata, Notice
 from resamp.light import Curve
 from resamp.raster import Raster
-
-Rgba: TypeAlias = tuple[float, float, float, float]
 
 BLACK_AND_WHITE = np.array([[0], [255]], np.uint8)
 
@@ -179,7 +178,7 @@ class Picture:
     def fractions_of(self, rgba: Rgba) -> list[float]:
         """An sRGB colour as one pixel whose channels run from 0 to 1."""
         red, green, blue, opacity = rgba
-        grey = green + 0.2126 * (red - green) + 0.0722 * (blue - green)
+        grey = luma(red, green, blue)
         grey = 1 - grey if self.inverted else grey
         values = [grey] if self.model == Model.GREY else [red, green, blue]
         if self.model == Model.CMYK:
@@ -188,23 +187,16 @@ class Picture:
         further = 0.0 if self.model == Model.CMYK else grey
         return values + [further] * (self.bands - self.model) + [opacity] * self.alpha
 
-    def index_of(self, rgba: Rgba) -> int | None:
-        """The first palette entry with exactly this colour. All invisible colours are alike."""
-        if self.palette is None or (rgba[3] < 1 and not self.alpha):
-            return None
-        if rgba[3] == 0:
-            matches = self.palette[:, -1] == 0
-        elif self.model == Model.GREY and len(set(rgba[:3])) > 1:
-            return None
-        else:
-            matches = (self.palette == np.rint(self.sample_of(rgba))).all(axis=1)
-        return int(matches.argmax()) if matches.any() else None
-
     def curves(self, notice: Notice) -> tuple[Curve, ...]:
         """The declared transfer curve: one for all channels but alpha, or one for each."""
         from resamp.files.transfer import curves_of
 
         return curves_of(self.metadata, self.bands, notice)
+
+
+def luma(red: Any, green: Any, blue: Any) -> Any:
+    """The grey that stands for a colour, by the weights of sRGB. A grey stays exactly itself."""
+    return green + 0.2126 * (red - green) + 0.0722 * (blue - green)
 
 
 def coloured_metadata(metadata: Metadata) -> Metadata:

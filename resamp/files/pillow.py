@@ -1,7 +1,6 @@
 """Pillow behind imageio: one named decoder or encoder at a time, on open files."""
 
 import io
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, BinaryIO, Literal, TypeAlias, cast
@@ -18,10 +17,6 @@ from resamp.files.formats import Format
 from resamp.files.picture import BLACK_AND_WHITE, Picture
 
 Opener: TypeAlias = Callable[[BinaryIO], Image.Image]
-
-# Set once, since threads share both: we have a pixel limit and notices of our own.
-Image.MAX_IMAGE_PIXELS = None
-warnings.filterwarnings("ignore", module=r"PIL\.")
 
 _STRIP_PIXELS = 1 << 16
 

@@ -6,13 +6,13 @@ from typing import BinaryIO
 
 import numpy as np
 
-from resamp.arrays import Array
+from resamp.arrays import Array, full_scale
 from resamp.files.codec import Contents, read_exactly
 from resamp.files.depth import stretched
 from resamp.files.formats import PNM
 from resamp.files.metadata import COMMENT, Metadata, Notice, text_from
 from resamp.files.options import WriteOptions
-from resamp.files.picture import BLACK_AND_WHITE, Picture
+from resamp.files.picture import BLACK_AND_WHITE, Model, Picture, luma
 
 
 def scan(stream: BinaryIO, notice: Notice) -> Contents:
@@ -75,7 +75,8 @@ def _written_out(text: bytes, count: int, bilevel: bool) -> Array:
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
-    """Write binary PBM, PGM or PPM, whichever the pixels are."""
+    """Write binary PBM, PGM or PPM, as the extension says or else as the pixels are."""
+    picture = _as_named(picture, options.extension, notice)
     frame = picture.frames[0]
     height, width, channels = frame.shape
     kind = 4 if picture.bilevel else 5 if channels == 1 else 6
@@ -92,3 +93,27 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
 
     with closing(frame.map(packed)) as bands:
         stream.writelines(bands)
+
+
+def _as_named(picture: Picture, extension: str, notice: Notice) -> Picture:
+    """Many programs accept only the kind of file that its extension names."""
+    if extension not in ("pbm", "pgm", "ppm") or (extension == "pbm" and picture.bilevel):
+        return picture
+    picture = picture.expanded()
+    if extension == "ppm":
+        return picture.coloured()
+    if picture.channels > 1:
+        notice(f"converted the colours to grey, since {extension.upper()} has none; use .ppm")
+        picture = picture.mapped(_grey, model=Model.GREY)
+    if extension == "pbm":
+        notice("cut the greys at one half, since PBM is black and white; use .pgm")
+        picture = picture.mapped(
+            lambda grey: (grey > full_scale(grey.dtype) / 2).astype(np.uint8),
+            palette=BLACK_AND_WHITE,
+        )
+    return picture
+
+
+def _grey(pixels: Array) -> Array:
+    grey: Array = np.rint(luma(*np.split(pixels.astype(float), 3, axis=-1)))
+    return grey.astype(pixels.dtype)

@@ -28,6 +28,18 @@ class Header(NamedTuple):
         return sum(height * width for height, width in self.sizes)
 
 
+def check_pixels(what: str, sizes: list[tuple[int, int]], limit: int) -> None:
+    """Refuse frames of these sizes if together they are above the limit."""
+    pixels = sum(height * width for height, width in sizes)
+    if pixels > limit:
+        frames = f" in {len(sizes)} frames" if len(sizes) > 1 else ""
+        amount = f"{pixels:,} pixels ({sizes[0][1]}x{sizes[0][0]}{frames})"
+        raise FileError(
+            f"the {what} has {amount if pixels < 1e24 else 'countless pixels'}, "
+            f"above the limit of {limit:,}; raise it with --max-pixels"
+        )
+
+
 def probe(source: Path | bytes) -> Header:
     """Read the headers only."""
     with _opened(source) as stream:
@@ -49,13 +61,7 @@ def read(
     notices: list[str] = []
     with _opened(source) as stream:
         header, contents = _scan(stream, notices.append)
-        if header.pixels > max_pixels:
-            height, width = header.sizes[0]
-            frames = f" in {len(header.sizes)} frames" if len(header.sizes) > 1 else ""
-            raise FileError(
-                f"the input has {header.pixels:,} pixels ({width}x{height}{frames}), "
-                f"above the limit of {max_pixels:,}; raise it with --max-pixels"
-            )
+        check_pixels("input", header.sizes, max_pixels)
         factor = 1
         if reduction and header.format is JPEG:
             factor = jpeg_reduction(header.sizes[0], reduction(*header.sizes[0]))

@@ -12,7 +12,16 @@ from resamp.errors import FileError, os_cause
 
 _COLUMNS = "source x, source y, output x, output y"
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?", re.IGNORECASE)
-_OUTPUT_FIRST = re.compile(r"\W*(?:x[\W_]*)?(?:out|dst|dest|target)[^\n]*(?:src|source)", re.I)
+# Headers that begin with the output, with a y, or with two x's.
+_OTHER_ORDER = re.compile(
+    r"\W*(?:x[\W_]*)?(?:out|dst|dest|target)[^\n]*(?:src|source)"
+    r"|\W*[odt]_?x\W+[odt]_?y\W+[si]_?x\b"
+    r"|\W*(?:(?:src|source|out|output|dst|dest|target|[sodt])[ _]?y|y(?:\d|_\w+)?)\b"
+    r"|\W*(?:[a-z]*[ _]?x\d?\W+){2}[a-z]*[ _]?y\d?\b",
+    re.IGNORECASE,
+)
+# What a spreadsheet puts in place of a number, such as #N/A, is no comment.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?][,;\t]).*")
 
 
 def read_map(path: Path) -> Array:
@@ -34,12 +43,12 @@ def read_points(path: Path) -> Array:
         raise FileError(os_cause(error)) from None
     rows: dict[int, list[str]] = {}
     for number, whole in enumerate(text.replace("\N{MINUS SIGN}", "-").splitlines(), 1):
-        line = whole.partition("#")[0].strip(" \x1a\N{ZERO WIDTH NO-BREAK SPACE}")
+        line = _COMMENT.sub("", whole).strip(" \x1a\N{ZERO WIDTH NO-BREAK SPACE}")
         words = [word for word in re.split(r"[\s,;\"']+", line) if word]
         if not words:
             continue
         if not rows and _is_heading(words):
-            if _OUTPUT_FIRST.match(line):
+            if _OTHER_ORDER.match(line):
                 raise FileError(f"line {number}: the columns must be in the order {_COLUMNS}")
             continue
         rows[number] = _cells(line, number)
@@ -73,15 +82,16 @@ def _is_heading(words: list[str]) -> bool:
 
 
 def _cells(line: str, number: int) -> list[str]:
-    """The one way to cut the line into four numbers."""
+    """The one way to cut the line into four numbers, which words may follow."""
     readings = [re.split(r",?\s+", line.strip())]
     if len(line) < csv.field_size_limit():
         readings += [next(csv.reader([line], delimiter=d, skipinitialspace=True)) for d in ";\t,|"]
     for reading in readings:
         text = "\n".join(cell.strip().strip("\"'") for cell in reading)
         cells = text.strip("\n").split("\n")
-        if len(cells) == 4 and all(map(_NUMBER.fullmatch, cells)):
-            return cells
+        labelled = all(cell[:1].isalpha() for cell in cells[4:])
+        if len(cells) >= 4 and labelled and all(map(_NUMBER.fullmatch, cells[:4])):
+            return cells[:4]
     shown = line.strip() if len(line) < 60 else line[:57] + "..."
     if line.count(",") > 3 and not re.search(r"[;\t.]", line):
         hint = "its commas are ambiguous, so separate the numbers by semicolons"

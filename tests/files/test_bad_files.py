@@ -1,5 +1,7 @@
 import io
 import struct
+import subprocess
+import sys
 import zlib
 
 import imagecodecs
@@ -139,8 +141,13 @@ def test_a_webp_canvas_beyond_any_frame_is_damage():
         load(bytes(data))
 
 
-def test_pillows_own_limit_does_not_interfere():
-    data = bytearray(store(smooth(), "webp", quality=50))
-    data[26:30] = struct.pack("<HH", 16000, 16000)
-    assert probe(bytes(data)).sizes == [(16000, 16000)]
-    assert Image.MAX_IMAGE_PIXELS is None
+def test_reading_leaves_pillows_settings_to_the_caller(tmp_path):
+    code = """if True:
+        import sys, warnings, pathlib, PIL.Image
+        from resamp.files.reading import read
+        limit = PIL.Image.MAX_IMAGE_PIXELS
+        read(pathlib.Path(sys.argv[1]), max_pixels=999, notice=print)
+        assert limit == PIL.Image.MAX_IMAGE_PIXELS and "PIL" not in repr(warnings.filters)
+    """
+    (tmp_path / "a.jpg").write_bytes(store(smooth(), "jpeg"))
+    assert subprocess.run([sys.executable, "-c", code, tmp_path / "a.jpg"]).returncode == 0

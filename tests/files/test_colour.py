@@ -153,12 +153,6 @@ def test_a_gif_keeps_its_transparent_index():
     assert out.info["transparency"] == 2
 
 
-def test_colours_are_found_in_the_palette():
-    picture = load(palette_image(transparency=2)[1], keep_palette=True)
-    wanted = [(1, 0, 0, 1), (9 / 255, 9 / 255, 9 / 255, 1), (1, 1, 1, 0), (0, 1, 0, 1)]
-    assert [picture.index_of(colour) for colour in wanted] == [1, 0, 2, None]
-
-
 @pytest.mark.parametrize(
     ("mode", "sample"),
     [

@@ -117,6 +117,14 @@ def test_the_thumbnail_goes_and_the_maker_note_stays_where_it_was():
     assert opened(out).getexif().get_ifd(34665) == {37500: b"maker note"}
 
 
+@pytest.mark.parametrize(("note", "told"), [(b"maker note", True), (b"Apple iOS\0", False)])
+def test_a_maker_note_that_moves_in_tiff_gets_a_notice_if_that_harms_it(note, told):
+    exif, notices = exif_with_thumbnail_and_maker_note().replace(b"maker note", note), []
+    out = convert(saved(smooth(), "JPEG", exif=exif), "tiff", notices)
+    assert opened(out).getexif().get_ifd(34665) == {37500: note}
+    assert any("maker note" in each for each in notices) == told
+
+
 @pytest.mark.parametrize("name", ["jpeg", "png", "webp", "avif"])
 @pytest.mark.filterwarnings("ignore::UserWarning:PIL")
 @pytest.mark.parametrize("damage", [b"junk" * 2, b"II*\0\xff\xff\xff\x7f"])
