@@ -1,0 +1,11 @@
+#!/bin/sh
+# Level scans that all lean by the same angle, and cut off the empty corners.
+# Depth, resolution and pages are kept. The angle is counter-clockwise, in degrees.
+#
+#   straighten-scans.sh -1.5 level/ scans/*.tif
+set -eu
+[ $# -ge 3 ] || { echo "usage: $0 DEGREES FOLDER SCAN..." >&2; exit 2; }
+angle=$1 folder=$2
+shift 2
+
+resamp rotate -a "$angle" --canvas crop -k sinc256 --anti-ring -o "$folder/" -- "$@"

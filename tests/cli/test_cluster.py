@@ -1,0 +1,80 @@
+"""`--scheduler`, with a real Dask scheduler and workers on the loopback interface."""
+
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+distributed = pytest.importorskip("distributed")
+dask = pytest.importorskip("dask")
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """The scheduler, and two worker processes that run in another folder."""
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    # The scheduler would try for 30 seconds to fetch a result from the killed worker.
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "3s"})
+    with (
+        impatient,
+        distributed.LocalCluster(
+            n_workers=0, scheduler_kwargs={"dashboard": False}, **local
+        ) as hub,
+    ):
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", hub.scheduler_address]
+        command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
+        command += ["--nthreads=1", "--no-nanny"]
+        elsewhere = tmp_path_factory.mktemp("workers")
+        workers = [subprocess.Popen(command, cwd=elsewhere) for _ in range(2)]
+        try:
+            hub.wait_for_workers(2, timeout=60)
+            yield hub, workers
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_every_output_arrives_whole_though_a_worker_is_killed(cluster, start, noise, seen, files):
+    hub, workers = cluster
+    address = hub.scheduler_address
+    sources = {f"{n:02}.png": noise(f"in/{n:02}.png", shape=(200, 200, 3)) for n in range(24)}
+    Path("in/bad.png").write_bytes(Path("in/00.png").read_bytes()[:999])
+    process = start(f"zoom -s 4 -k nearest --compression 9 in -o out --scheduler {address}")
+    while len(files("out")) < 4 and process.poll() is None:
+        time.sleep(0.005)
+    workers[0].kill()
+    assert len(files("out")) < len(sources)
+    assert process.communicate(timeout=120)[1].decode().splitlines() == [
+        "resamp: in/bad.png: truncated PNG file: it ends too early",
+        "resamp: 1 of 25 files failed",
+    ]
+    for name, pixels in sources.items():
+        assert (seen(f"out/{name}") == pixels.repeat(4, 0).repeat(4, 1)).all()
+
+
+def test_a_lost_scheduler_is_one_line(cluster, start, noise, files):
+    hub, _ = cluster
+    address = hub.scheduler_address
+    noise(*(f"in/{n}.png" for n in range(99)))
+    process = start(f"warp --lens 0,0.1,0 --size 600x600 in -o out --scheduler {address}")
+    while not files("out") and process.poll() is None:
+        time.sleep(0.005)
+    hub.close()
+    err = process.communicate(timeout=120)[1].decode()
+    assert (process.returncode, err) == (1, f"resamp: lost the scheduler at {address}\n")
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "typo"])
+def test_an_unreachable_scheduler_is_one_line(start, noise, files, scheme):
+    noise("a.png")
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"{scheme}://127.0.0.1:{closed.getsockname()[1]}"
+        process = start(f"zoom -s 2 a.png o.png --scheduler {address}")
+        err = process.communicate(timeout=60)[1].decode()
+    assert err == f"resamp: cannot reach a Dask scheduler at {address}\n"
+    assert (process.returncode, files()) == (1, ["a.png"])
