@@ -85,7 +85,7 @@ def _anchored(job: Job) -> Job:
 
 
 def _work(job: Job, recipe: Recipe) -> Outcome:
-    libraries.lift_pixel_limit()
+    libraries.take_over()
     # A worker already runs one job on each of its cores.
     with threads.limit(1):
         return run_job(job, recipe)

@@ -7,12 +7,6 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-import click
-
-from resamp.cli.group import resamp
-from resamp.cli.reporting import say
-from resamp.errors import ResampError, os_cause
-
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit with its status."""
@@ -31,6 +25,20 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 def run(arguments: Sequence[str]) -> int:
     """Run a command, turn any failure into one line, and return the exit status."""
     try:
+        return _run(arguments)
+    except KeyboardInterrupt:
+        return 130
+
+
+def _run(arguments: Sequence[str]) -> int:
+    # Imported here, so that Ctrl-C is quiet from the first moment.
+    import click
+
+    from resamp.cli.group import resamp
+    from resamp.cli.reporting import say
+    from resamp.errors import ResampError, os_cause
+
+    try:
         if "_RESAMP_COMPLETE" in os.environ:
             resamp.main([], "resamp")
         with resamp.make_context("resamp", list(arguments)) as context:
@@ -44,8 +52,6 @@ def run(arguments: Sequence[str]) -> int:
     except click.UsageError as error:
         say(" ".join(line.strip() for line in error.format_message().splitlines()))
         return 2
-    except KeyboardInterrupt:
-        return 130
     except BrokenPipeError:
         return 0
     except OSError as error:

@@ -40,4 +40,4 @@ Examples:
 def resamp() -> None:
     """Zoom, rotate and warp images exactly, with every good kernel."""
     threads.own_process()
-    libraries.hush()
+    libraries.take_over()

@@ -1,5 +1,6 @@
 """Messages and progress, on standard error."""
 
+import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -44,7 +45,18 @@ class Progress:
         if not quiet and sys.stderr.isatty():
             from tqdm import tqdm
 
-            self._bar = tqdm(unit=unit, total=total, leave=False, delay=_PATIENCE_SECONDS * patient)
+            # On a terminal that does not know its size, tqdm would show nothing.
+            columns = lines = 0
+            with suppress(OSError):
+                columns, lines = os.get_terminal_size(sys.stderr.fileno())
+            self._bar = tqdm(
+                unit=unit,
+                total=total,
+                leave=False,
+                delay=_PATIENCE_SECONDS * patient,
+                ncols=(columns or 80) - 1,
+                nrows=lines or 24,
+            )
 
     def __enter__(self) -> "Progress":
         return self

@@ -19,7 +19,6 @@ from resamp.batch.resampling import output_shapes
 from resamp.cli.reporting import Progress, as_usage, one_line, say
 from resamp.core.zoom import refuse_fourier
 from resamp.errors import ResampError
-from resamp.files import libraries
 from resamp.files.options import WriteOptions
 from resamp.files.reading import probe
 from resamp.kernels.catalogue import parse_kernel
@@ -27,7 +26,6 @@ from resamp.kernels.catalogue import parse_kernel
 
 def run_batch(operation: Operation, options: dict[str, Any], rotating: bool = False) -> None:
     """Apply the operation to the paths. Exits with 1 if any file failed."""
-    libraries.lift_pixel_limit()
     with as_usage():
         method = parse_kernel(options["kernel"])
         if not rotating:

@@ -9,6 +9,7 @@ from typing import BinaryIO, NamedTuple, Protocol, cast
 import numpy as np
 
 from resamp.errors import FileError
+from resamp.files import libraries
 from resamp.files.formats import Format
 from resamp.files.metadata import Notice
 from resamp.files.options import WriteOptions
@@ -45,7 +46,9 @@ class Codec(Protocol):
 
 def codec_of(format: Format) -> Codec:
     """Import the format's module, and with it the libraries that only it needs."""
-    return cast(Codec, import_module(f"resamp.files.{format.name}"))
+    module = import_module(f"resamp.files.{format.name}")
+    libraries.adjust()
+    return cast(Codec, module)
 
 
 def read_exactly(stream: BinaryIO, count: int) -> bytes:

@@ -1,16 +1,20 @@
-"""Settings of other libraries, which hold for a whole process: for our programs only."""
+"""Settings of other libraries. They hold for a whole process, so only our programs change them."""
 
+import sys
 import warnings
+from threading import Event
+
+_taken_over = Event()
 
 
-def hush() -> None:
-    """Leave it to our own notices to say what is odd about a file."""
+def take_over() -> None:
+    """Leave it to our notices to say what is odd, and to --max-pixels what is too large."""
+    _taken_over.set()
     warnings.filterwarnings("ignore", module=r"PIL\.")
     warnings.filterwarnings("ignore", message=r"Reading `\.npy`")
 
 
-def lift_pixel_limit() -> None:
-    """Leave it to --max-pixels to say what is too large."""
-    from PIL import Image
-
-    Image.MAX_IMAGE_PIXELS = None
+def adjust() -> None:
+    """Apply the settings that have to wait until a codec has imported its library."""
+    if _taken_over.is_set() and (pillow := sys.modules.get("PIL.Image")):
+        vars(pillow)["MAX_IMAGE_PIXELS"] = None

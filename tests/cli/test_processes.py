@@ -1,15 +1,12 @@
 """What only a real process shows: signals, full disks, closed streams, terminals and memory."""
 
-import fcntl
 import os
 import pty
 import resource
 import signal
-import struct
 import subprocess
 import sys
 import tempfile
-import termios
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -123,7 +120,6 @@ def terminal(start):
 
     def show(line, until=None):
         ours, theirs = pty.openpty()
-        fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
         start(line, stdout=theirs, stderr=theirs)
         os.close(theirs)
         text = b""
