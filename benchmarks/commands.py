@@ -89,7 +89,7 @@ def one_jpeg(folder: Path, times: int) -> Race:
     Image.fromarray(pictures.photo(*sides(4000, 3000, times))).save(folder / "in.jpg", quality=90)
     lines = {
         "resamp": "resamp zoom --size 1000x1000 -q 90 in.jpg OUT",
-        "vipsthumbnail": "vipsthumbnail in.jpg -s 1000 -o './OUT[Q=90]'",
+        "vipsthumbnail": "vipsthumbnail in.jpg -s 1000 -o 'OUT[Q=90]'",
         "Pillow": "python -c \"from PIL import Image; i = Image.open('in.jpg'); "
         "i.thumbnail((1000, 1000), Image.LANCZOS); i.save('OUT', quality=90)\"",
         "ImageMagick": "convert -define jpeg:size=2000x1500 in.jpg "
@@ -110,7 +110,7 @@ def many_jpegs(folder: Path, times: int) -> Race:
             Image.fromarray(pictures.photo(4000, 3000, number)).save(path, quality=90)
         else:
             shutil.copy(folder / f"in/{number % 12}.jpg", path)
-    vips = "ls in/*.jpg | xargs -P2 -n{} vipsthumbnail -s 1000 -o '../out/%s.jpg[Q=90]'"
+    vips = 'ls in/*.jpg | xargs -P2 -n{} vipsthumbnail -s 1000 -o "$PWD/out/%s.jpg[Q=90]"'
     lines = {
         "resamp": "resamp zoom --size 1000x1000 -q 90 -j 2 in -o out",
         "vipsthumbnail, a process a file": vips.format(1),

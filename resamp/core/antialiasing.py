@@ -41,7 +41,7 @@ class Antialiaser:
         self._reductions = Reductions(source)
         self._lanes = lane_count(source.pixels.channels)
         # Straight lines between this many readings of a filter's width stand for the filtered row.
-        self._readings = 10 if source.pixels.result.itemsize == 1 else 32
+        self._readings = 8 if source.pixels.result.itemsize == 1 else 32
         work = source.pixels.work
         self._profile = spread(_profile(self.kernel).astype(work), self._lanes)
         self._ramp = spread(np.arange(PHASES, dtype=work) / PHASES, self._lanes)
@@ -78,13 +78,15 @@ class Antialiaser:
             # Near a horizon the scale changes by far more than that from one pixel to the next.
             if len(x) < _FEW_POINTS and np.ptp(width) > 1:
                 classes //= 4
+        groups = list(_groups((np.log2(width) * classes + 0.5).astype(np.int16)))
+        if len(groups) == 1:
+            uniform = np.ptp(width) < 1e-3
+            shared = round(float(width[0]), 5) if uniform else 2 ** (groups[0][0] / classes)
+            return self._filter(copy, shared, x, y, height, shear)
         out = np.empty((len(x), self._lanes), copy.pixels.work)
-        for step, index in _groups((np.log2(width) * classes + 0.5).astype(np.intp)):
-            shared = 2 ** (step / classes)
-            if isinstance(index, slice) and np.ptp(width) < 1e-3:
-                shared = round(float(width[0]), 5)
-            values = self._filter(copy, shared, x[index], y[index], height[index], shear[index])
-            as_items(out)[index] = as_items(values)
+        for step, index in groups:
+            some = (values[index] for values in (x, y, height, shear))
+            as_items(out)[index] = as_items(self._filter(copy, 2 ** (step / classes), *some))
         return out
 
     def _filter(
@@ -107,7 +109,8 @@ class Antialiaser:
         ):
             out = np.empty((len(x), self._lanes), pixels.work)
             for part in parts:
-                out[part] = self._filter(copy, width, x[part], y[part], height[part], shear[part])
+                some = (values[part] for values in (x, y, height, shear))
+                as_items(out)[part] = as_items(self._filter(copy, width, *some))
             return out
 
         margin = row_filter.taps // 2
@@ -144,8 +147,9 @@ def _groups(keys: Array) -> Iterator[tuple[int, Array | slice]]:
     if low == high:
         yield low, slice(None)
         return
-    for key in np.flatnonzero(np.bincount(keys)):
-        yield int(key), np.flatnonzero(keys == key)
+    for key in range(low, high + 1) if high - low < 4 else np.flatnonzero(np.bincount(keys)):
+        if len(index := np.flatnonzero(keys == key)):
+            yield int(key), index
 
 
 @lru_cache(maxsize=8)

@@ -9,8 +9,8 @@ from resamp.arrays import Array
 from resamp.core import loops
 from resamp.errors import ResampError
 
-# Numba takes about half a second to load, and saves about that on this many taps.
-_TAPS_TO_REPAY = 5e8
+# Numba takes most of a second to load, and saves about that on this many taps.
+_TAPS_TO_REPAY = 3.5e8
 _taps_seen = 0.0
 
 

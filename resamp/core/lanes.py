@@ -27,7 +27,7 @@ def to_lanes(values: Array) -> Array:
     items = as_items(out)
     # Each pixel is copied together with the first channel of the next.
     items[:-1] = np.ndarray(len(flat) - 1, items.dtype, flat, 0, 3 * flat.itemsize)
-    out[-1] = flat[-1, [0, 1, 2, 0]]
+    out[-1, :3], out[-1, 3] = flat[-1], 0
     return out
 
 

@@ -88,9 +88,7 @@ def _square(
         if j:
             columns += line
     _weigh(columns, across, finite)
-    out[...] = columns[0]
-    for column in columns[1:]:
-        out += column
+    np.add.reduce(columns, axis=0, out=out)
 
 
 def sum_rows(

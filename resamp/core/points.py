@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.core import loops
 from resamp.core.antialiasing import Antialiaser
 from resamp.core.bands import stored_background
 from resamp.core.convolving import Box, Convolution
@@ -42,7 +43,9 @@ class PointSampler:
         self._kernel, self._adaptive = kernel, kernel is not method
         plan = phases_for(kernel, pixels)
         self._reach = max(kernel.radius + plan.margin, 2)
-        self._engine = choose_engine(area * plan.taps**2 * lane_count(pixels.channels) / 4)
+        taps = area * plan.taps**2 * lane_count(pixels.channels) / 4
+        # Much of an antialiased warp's time is outside the loops that an engine runs.
+        self._engine = choose_engine(taps / 2 if sampling.antialias else taps)
         self._interpolate = interpolator(self._source, method, self._engine)
         self._background = stored_background(image, sampling)
         self._fill = to_lanes(pixels.fill[None])
@@ -53,8 +56,10 @@ class PointSampler:
             self._lattice = LatticeSampler.of(
                 image, self._background, pixels, transform, self._interpolate
             )
-        # Antialiasing makes many small calls for each tile, so it gains from larger ones.
+        # Larger tiles spend less time in Python, but NumPy's plain loops need them in the cache.
         self.tile_pixels = TILE_PIXELS * (2 if sampling.antialias and not self._lattice else 1)
+        if self._lattice and self._engine is not loops and plan.prepare is None:
+            self.tile_pixels = 3 * TILE_PIXELS
 
     @cached_property
     def _antialias(self) -> Antialiaser:

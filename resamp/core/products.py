@@ -57,9 +57,9 @@ class Blocks:
         return Blocks(index, matrices.reshape(-1, outputs, span), count)
 
     def apply(self, values: Array, finite: bool) -> Array:
-        """(samples, n) to (count, n)."""
-        result = product(self.matrices, values.take(self.index, axis=0, mode="clip"), finite)
-        return result.reshape(-1, values.shape[1])[: self.count]
+        """(..., samples, n) to (..., count, n)."""
+        result = product(self.matrices, values.take(self.index, axis=-2, mode="clip"), finite)
+        return result.reshape(*values.shape[:-2], -1, values.shape[-1])[..., : self.count, :]
 
     def part(self, start: int, stop: int) -> tuple[range, "Blocks"]:
         """The samples that these outputs read, and their blocks, counting from the first sample.

@@ -59,10 +59,10 @@ class Separable:
         pixels, matrices = self._source.pixels, down.matrices
         blocks, outputs, _ = matrices.shape
         line = len(self._columns) * pixels.channels
-        middle = np.empty((line, blocks * outputs), pixels.work)
+        middle = np.empty((blocks, line, outputs), pixels.work)
         chunk = max(16, _READ_SAMPLES // line)
         for block in range(blocks):
-            out = middle[:, block * outputs : (block + 1) * outputs].T
+            out = middle[block].T
             rows = needed[down.index[block, 0] : down.index[block, -1] + 1]
             for start in range(0, len(rows), chunk):
                 part = rows[start : start + chunk]
@@ -72,8 +72,9 @@ class Separable:
                     product(weights, values, self._finite, out)
                 else:
                     out += product(weights, values, self._finite)
-        across = self._across.apply(middle.reshape(len(self._columns), -1), self._finite)
-        return rows_first(across, blocks * outputs)
+        across = self._across.apply(middle.reshape(blocks, len(self._columns), -1), self._finite)
+        turned = across.reshape(blocks, -1, outputs).transpose(0, 2, 1)
+        return np.ascontiguousarray(turned).reshape(blocks * outputs, -1)
 
     def _across_then_down(self, needed: range, down: Blocks) -> Array:
         values = columns_first(self._source.read(needed, self._columns))

@@ -72,7 +72,7 @@ def _filtered(image: Array, rows: Span, columns: Span, sampling: Sampling) -> Ra
         pixels.finish(values, out)
 
     line = (
-        max(columns.size, columns.length * (max(4, rows.step / 2) if rows.step > 1 else 1))
+        max(columns.size, columns.length * (max(2, rows.step / 2) if rows.step > 1 else 1))
         * pixels.channels
     )
     band = 16 * int(np.clip(_BAND_SAMPLES / line / 16, 1, 64))

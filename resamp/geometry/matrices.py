@@ -154,7 +154,8 @@ def _inverted(matrix: Array) -> Array:
         products = size[1, [1, 2, 0]] * size[2, [2, 0, 1]] + size[1, [2, 0, 1]] * size[2, [1, 2, 0]]
         inverse: Array = cofactors.T / determinant
         if not (abs(determinant) > 1e-12 * (size[0] @ products) and np.isfinite(inverse).all()):
-            raise ResampError("the matrix is singular: it flattens the image to a line or a point")
+            fault = "is singular: it flattens the image to a line or a point"
+            raise ResampError(f"the matrix {fault if np.isfinite(determinant) else 'is too large'}")
     return inverse
 
 

@@ -152,7 +152,8 @@ def test_working_memory_does_not_grow_with_the_image():
         return peak - result.nbytes
 
     working_memory(200)
-    assert working_memory(6000) < 1.2 * working_memory(2000) < 40e6
+    # Its buffers and caches have fixed limits. One more byte for each pixel would add 32 MB.
+    assert working_memory(6000) < min(working_memory(2000) + 8e6, 18e6)
 
 
 @pytest.mark.parametrize("spec", ["spline36", "nearest", "quasi-linear"])
