@@ -57,15 +57,8 @@ def enlarge(folder: Path, times: int) -> Race:
 
 def paper_methods(folder: Path, times: int) -> Race:
     """The methods that no peer has, against the peers' cubics."""
-    specs = [
-        "conic-blend",
-        "quasi-linear",
-        "quasi-linear:curve=arc",
-        "2d-5pcc",
-        "2d-3pcc",
-        "1d-1pcc",
-    ]
-    kernels = {f"resamp {spec}": spec for spec in specs}
+    specs = "conic-blend quasi-linear quasi-linear:curve=arc 2d-5pcc 2d-3pcc 1d-1pcc"
+    kernels = {f"resamp {spec}": spec for spec in specs.split()}
     contenders = _enlarging(pictures.photo(*sides(768, 512, times), first=2), kernels)
     targets = [Target(name, ("Pillow",), 2) for name in kernels]
     return Race("Adaptive and fitted, 768x512 x4", contenders, targets)

@@ -125,7 +125,10 @@ def many_jpegs(folder: Path, times: int) -> Race:
 
 
 def perspective(folder: Path, times: int) -> Race:
-    """An antialiased warp, on uncompressed files so that the warp is what is timed."""
+    """An antialiased warp, on uncompressed files so that the warp is what is timed.
+
+    Our default has six taps. ImageMagick's is a cubic, to which `mitchell` is the nearest.
+    """
     w, h = sides(4000, 3000, times)
     Image.fromarray(pictures.photo(w, h)).save(folder / "in.ppm")
     pairs = [(0, 0, w * 3 // 8, 0), (w, 0, w * 5 // 8, 0), (w, h, w, h), (0, h, 0, h)]
@@ -135,10 +138,11 @@ def perspective(folder: Path, times: int) -> Race:
     ours = "resamp warp --points points.csv --model perspective in.ppm OUT"
     lines = {
         "resamp": f"RESAMP_ENGINE=numpy {ours}",
+        "resamp mitchell": f"RESAMP_ENGINE=numpy {ours} -k mitchell",
         "resamp Numba": f"RESAMP_ENGINE=numba {ours}",
         "ImageMagick": f"convert in.ppm -virtual-pixel black -distort Perspective '{corners}' OUT",
     }
-    targets = [Target("resamp", ("ImageMagick",), 0.5)]
+    targets = [Target(name, ("ImageMagick",), 0.5) for name in ("resamp", "resamp mitchell")]
     return Race(
         "12 MP perspective warp, top narrowed to 1/4", _commands(lines, folder, "ppm"), targets
     )

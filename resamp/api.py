@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resamp.arguments import Background, as_fractions, as_image, as_sides, with_background
+from resamp.arguments import Background, as_fractions, as_image, with_background
 from resamp.arrays import Array
 from resamp.core.rotate import rotate_raster
 from resamp.core.sampling import Sampling
@@ -15,7 +15,7 @@ from resamp.errors import ResampError
 from resamp.geometry.canvas import place
 from resamp.geometry.curved import CoordinateMap
 from resamp.geometry.matrices import Perspective
-from resamp.geometry.sizes import Sizing
+from resamp.geometry.sizes import Sizing, as_sides
 from resamp.geometry.transforms import Transform
 from resamp.kernels.base import Method
 from resamp.kernels.catalogue import as_method
@@ -56,7 +56,10 @@ def zoom(
         sizing = Sizing(box=tuple(as_sides(shape, optional=True)), fit="stretch", crop=region)
 
     def operation(array: Array, sampling: Sampling) -> Raster:
-        return zoom_raster(array, sizing.layout(array.shape[:2]), sampling)
+        layout = sizing.layout(array.shape[:2])
+        if layout.shape[0] * layout.shape[1] >= 1 << 53:
+            raise ResampError("the result would be too large for any memory")
+        return zoom_raster(array, layout, sampling)
 
     return _run(operation, image, kernel, edge, background, antialias, alpha, linear, anti_ring)
 
@@ -131,9 +134,8 @@ def _run(
     linear: bool,
     anti_ring: bool,
 ) -> Array:
-    given = np.asarray(image)
-    array, samples, alpha = with_background(as_image(given), background, bool(alpha))
+    array, samples, alpha = with_background(as_image(image), background, bool(alpha))
     curves = (SRGB,) if linear else ()
     sampling = Sampling(as_method(kernel), edge, samples, antialias, alpha, curves, anti_ring)
     result = operation(array, sampling).array()
-    return result[..., 0] if given.ndim == 2 and result.shape[2] == 1 else result
+    return result[..., 0] if result.shape[2] == 1 and np.ndim(image) == 2 else result

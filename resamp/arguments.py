@@ -1,7 +1,6 @@
 """Checking what Python callers pass, and putting it in the form that the core takes."""
 
 import math
-import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -18,7 +17,10 @@ Background: TypeAlias = float | Sequence[float] | Array | str
 
 def as_image(image: ArrayLike) -> Array:
     """A (height, width, channels) view."""
-    array = np.asarray(image)
+    try:
+        array = np.asarray(image)
+    except ValueError:
+        raise ResampError("an image must have rows of equal length") from None
     if array.dtype.kind not in "biuf":
         raise ResampError(f"an image must hold real numbers, not {array.dtype}")
     if array.ndim not in (2, 3) or not array.size:
@@ -26,17 +28,6 @@ def as_image(image: ArrayLike) -> Array:
             f"an image must be (height, width) or (height, width, channels), not {array.shape}"
         )
     return np.atleast_3d(array)
-
-
-def as_sides(shape: Sequence[Any], optional: bool = False) -> list[Any]:
-    """A checked height and width; if `optional`, one of them may be None."""
-    try:
-        sides = [None if optional and side is None else operator.index(side) for side in shape]
-    except TypeError:
-        sides = []
-    if len(sides) != 2 or not any(sides) or any(side is not None and side < 1 for side in sides):
-        raise ResampError(f"shape must be (height, width) in whole numbers above 0, not {shape!r}")
-    return sides
 
 
 def as_fractions(values: Any, count: int, what: str) -> list[Fraction]:

@@ -12,7 +12,7 @@ from resamp.cli.reporting import Progress, as_usage, one_line, say
 from resamp.cli.saving import save
 from resamp.cli.tables import print_json, print_table
 from resamp.errors import ResampError
-from resamp.files.formats import PNG
+from resamp.files.formats import format_named
 from resamp.lab.subjects import Subject, load
 from resamp.lab.trials import Row, Trial, ranked
 
@@ -94,14 +94,15 @@ def _print_ranked(rows: list[Row]) -> None:
 
 def _sheet_saver(name: str, inputs: list[str]) -> Callable[[Sequence[Trial]], None]:
     """Check the sheet's name now, before the long work."""
-    from resamp.batch.destinations import Destination
     from resamp.files.options import WriteOptions
     from resamp.files.picture import Picture
     from resamp.files.writing import write
     from resamp.lab.sheets import sheet
 
     with as_usage():
-        format = Destination("file", name).fixed_format() or PNG
+        format = format_named(Path(name).suffix or "png")
+        if format is None or not format.writable:
+            raise ResampError(f"{name}: a sheet must be named as an image, such as crops.png")
         if Path(name).resolve() in {Path(one).resolve() for one in inputs}:
             raise ResampError(f"the sheet would replace the input {name}")
 

@@ -18,7 +18,7 @@ from resamp.core.engine import Engine
 from resamp.core.lanes import as_items, lane_count, spread, to_lanes
 from resamp.core.loops import FRACTION_BITS, PHASES, PROFILE_BITS
 from resamp.core.products import Sliding
-from resamp.core.reduced import Reductions
+from resamp.core.reduced import Copy, Reductions
 from resamp.core.ringing import limit_points
 from resamp.core.source import Source
 from resamp.core.tiles import halves
@@ -38,10 +38,10 @@ class Antialiaser:
     def __init__(self, source: Source, kernel: Kernel, anti_ring: bool, engine: Engine) -> None:
         self.kernel = _plain(kernel)
         self._source, self._anti_ring, self._engine = source, anti_ring, engine
-        self._reductions = Reductions(source)
+        self._reductions = Reductions(source, anti_ring or _profile(self.kernel).min() >= 0)
         self._lanes = lane_count(source.pixels.channels)
         # Straight lines between this many readings of a filter's width stand for the filtered row.
-        self._readings = 8 if source.pixels.result.itemsize == 1 else 32
+        self._readings = 10 if source.pixels.result.itemsize == 1 else 32
         work = source.pixels.work
         self._profile = spread(_profile(self.kernel).astype(work), self._lanes)
         self._ramp = spread(np.arange(PHASES, dtype=work) / PHASES, self._lanes)
@@ -49,7 +49,7 @@ class Antialiaser:
     def __call__(self, x: Array, y: Array, prints: Footprints) -> Array:
         """(points, lanes) working values."""
         if max(prints.width.max(), prints.height.max()) < 4:
-            return self._on_copy(self._source, x, y, prints)
+            return self._on_copy(Copy(self._source), x, y, prints)
         # Reduce until the footprint is two to four samples across, where the copy's own filter
         # passes all that the kernel lets through.
         chord = prints.height / np.sqrt(1 + (prints.shear * prints.height / prints.width) ** 2)
@@ -64,13 +64,13 @@ class Antialiaser:
             as_items(out)[index] = as_items(values)
         return out
 
-    def _on_copy(self, copy: Source, x: Array, y: Array, prints: Footprints) -> Array:
+    def _on_copy(self, reduced: Copy, x: Array, y: Array, prints: Footprints) -> Array:
         width, height, shear, _ = prints
         # Points share a row filter if their widths are within 2%, which leaves no visible step.
         classes = _WIDTHS_PER_OCTAVE
-        if copy is not self._source:
-            down, across = np.divide(copy.shape, self._source.shape).tolist()
-            x, y = (x + 0.5) * across - 0.5, (y + 0.5) * down - 0.5
+        copy, down, across, margin = reduced
+        if copy is not self._source or 1 in copy.shape:
+            x, y = (x + 0.5) * across + (margin - 0.5), (y + 0.5) * down + (margin - 0.5)
             # Only on a copy of one sample can a footprint still be large.
             width, height = (width * across).clip(1, _WIDEST), (height * down).clip(1, _TALLEST)
             slant = MOST_SLANT * width / height

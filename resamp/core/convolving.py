@@ -35,6 +35,7 @@ class Convolution:
         tables = self._across.table, self._down.table
         lanes = lane_count(source.pixels.channels)
         self._tables = [spread(table, lanes) for table in tables if table is not None]
+        self.reach = across.radius + self._across.margin
         self.tabulated = len(self._tables) == 2
 
     def __call__(self, x: Array, y: Array, box: Box) -> Array:
@@ -86,11 +87,16 @@ class Convolution:
         return top, math.ceil(box[1] + reach) + 2, left, math.ceil(box[3] + reach) + 2
 
     def _fixed(self, position: Lattice, origin: int) -> Lattice:
-        """Where the first tap is in the prepared window, in fixed point."""
+        """Where the first tap is in the prepared window, in fixed point.
+
+        Rounding comes before the window's origin is taken off, so tiling cannot change a result.
+        """
         plan, (outer, inner) = self._across, position
-        unit, shift = plan.density << FRACTION_BITS, inner[0]
-        outer = outer + (shift - origin - plan.lead / plan.density)
-        return (outer * unit).astype(np.int64), ((inner - shift) * unit).astype(np.int64)
+        unit = plan.density << FRACTION_BITS
+        start = origin * unit + round(plan.lead * (1 << FRACTION_BITS))
+        return np.rint(outer * unit).astype(np.int64) - start, np.rint(inner * unit).astype(
+            np.int64
+        )
 
     def _window(self, top: int, bottom: int, left: int, right: int) -> Array:
         prepare, margin = self._across.prepare, self._across.margin

@@ -14,43 +14,56 @@ from resamp.core.convolving import Box, Convolution, Painter
 from resamp.core.lanes import from_lanes
 from resamp.core.loops import Lattice
 from resamp.core.pixels import Pixels
+from resamp.core.source import Source
 from resamp.geometry.footprints import SLIGHT_SHRINK
 from resamp.geometry.matrices import Perspective
-from resamp.geometry.sizes import Shape
 from resamp.geometry.transforms import Transform
 
-_LONGEST_TILE = 512
+_LONGEST_PIECE = 512
+_FARTHEST = 1e9
 
 
 @dataclass(frozen=True)
 class LatticeSampler:
-    """Draws tiles of a source of `shape`."""
+    """Draws tiles. Outside `seen`, if that is given, all is `background`."""
 
     transform: Perspective
-    shape: Shape
     paint: Painter
+    background: Array
+    seen: Box | None
 
     @staticmethod
     def of(
-        image: Array, background: Array, pixels: Pixels, transform: Transform, kernel: Convolution
+        image: Array, background: Array, source: Source, transform: Transform, kernel: Convolution
     ) -> "LatticeSampler | None":
         """None if the work is of another kind."""
         if not (kernel.tabulated and isinstance(transform, Perspective) and transform._flat):
             return None
-        if np.linalg.norm(transform.inverse().matrix[:2, :2], 2) > SLIGHT_SHRINK:
+        matrix = transform.inverse().matrix
+        if np.linalg.norm(matrix[:2, :2], 2) > SLIGHT_SHRINK or np.abs(matrix).max() > _FARTHEST:
             return None
-        paint = kernel.byte_painter(image, background) or partial(_through_floats, kernel, pixels)
-        return LatticeSampler(transform, image.shape[:2], paint)
+        paint = kernel.byte_painter(image, background)
+        paint = paint or partial(_through_floats, kernel, source.pixels)
+        (height, width), reach = source.shape, kernel.reach
+        seen = (
+            (-reach, height + reach, -reach, width + reach) if source.edge == "constant" else None
+        )
+        return LatticeSampler(transform, paint, background, seen)
 
-    def drew(self, x: Array, y: Array, out: Array) -> bool:
-        """Draw the tile, unless it misses the source or is so long that its window is wasteful."""
-        u, v = self.transform._lattice(x[0], y[:, 0])
-        (top, bottom), (left, right) = _extent(v), _extent(u)
-        misses = bottom < 0 or right < 0 or top > self.shape[0] or left > self.shape[1]
-        if misses or max(out.shape[:2]) > _LONGEST_TILE:
-            return False
-        self.paint(u, v, (top, bottom, left, right), out)
-        return True
+    def fill(self, x: Array, y: Array, out: Array) -> None:
+        """Draw the tile with this row of x and column of y, in pieces if it is a long one."""
+        for top in range(0, out.shape[0], _LONGEST_PIECE):
+            for left in range(0, out.shape[1], _LONGEST_PIECE):
+                rows, columns = slice(top, top + _LONGEST_PIECE), slice(left, left + _LONGEST_PIECE)
+                self._piece(x[0, columns], y[rows, 0], out[rows, columns])
+
+    def _piece(self, x: Array, y: Array, out: Array) -> None:
+        u, v = self.transform._lattice(x, y)
+        (top, bottom), (left, right), seen = _extent(v), _extent(u), self.seen
+        if seen and (bottom < seen[0] or top > seen[1] or right < seen[2] or left > seen[3]):
+            out[...] = np.tile(self.background, (len(x), 1))
+        else:
+            self.paint(u, v, (top, bottom, left, right), out)
 
 
 def _through_floats(

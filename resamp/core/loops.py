@@ -46,6 +46,7 @@ def sum_phases(
     The tables `across` and `down` are (taps, PHASES, lanes).
     """
     small = max(stride, len(pixels) // stride) < 1 << (30 - FRACTION_BITS)
+    # The terms may wrap round in 32 bits; their sums lie in the window, and so come out right.
     whole = np.int32 if small else np.int64
     column, row = (
         (outer.astype(whole)[:, None] + inner.astype(whole, copy=False)).ravel()

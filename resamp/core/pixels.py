@@ -99,6 +99,27 @@ class Pixels:
                     values[..., channel] -= offset
         return values
 
+    def straight(self, values: Array) -> Array:
+        """Working values in the form to compare: colour apart from alpha, and NaN if invisible."""
+        if not self.alpha:
+            return values
+        values = values + (0 if self._offset is None else self._offset)
+        opacity = values[..., -1:] / self.white
+        values[..., :-1] /= np.where(opacity == 0, np.nan, opacity)
+        return values
+
+    def clamp(self, values: Array, low: Array, high: Array) -> None:
+        """Bring working values within bounds that are in the form of `straight`."""
+        if not self.alpha:
+            values.clip(low, high, out=values)
+            return
+        kept = np.fmin(np.fmax(self.straight(values), low), high)
+        kept[..., :-1] = np.where(
+            kept[..., -1:] == 0, 0, kept[..., :-1] * kept[..., -1:] / self.white
+        )
+        kept -= 0 if self._offset is None else self._offset
+        np.copyto(values, kept, where=~np.isnan(values))
+
     def finish(self, values: Array, out: Array) -> None:
         """Write working values to `out`, overwriting them. Both may have a spare last channel."""
         if self._offset is not None:

@@ -54,7 +54,7 @@ class PointSampler:
             self._adaptive or sampling.anti_ring
         ):
             self._lattice = LatticeSampler.of(
-                image, self._background, pixels, transform, self._interpolate
+                image, self._background, self._source, transform, self._interpolate
             )
         # Larger tiles spend less time in Python, but NumPy's plain loops need them in the cache.
         self.tile_pixels = TILE_PIXELS * (2 if sampling.antialias and not self._lattice else 1)
@@ -67,7 +67,8 @@ class PointSampler:
 
     def fill(self, x: Array, y: Array, out: Array) -> None:
         """Draw the tile with this row of x and column of y."""
-        if self._lattice and self._lattice.drew(x, y, out):
+        if self._lattice:
+            self._lattice.fill(x, y, out)
             return
         prints = None
         if self._sampling.antialias:

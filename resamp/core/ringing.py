@@ -27,10 +27,6 @@ class _Range:
             low, high = np.fmin(self.ends[0], low), np.fmax(self.ends[1], high)
         self.ends = low, high
 
-    def clamp(self, values: Array) -> None:
-        assert self.ends
-        values.clip(*self.ends, out=values)
-
 
 def limit_grid(
     values: Array, source: Source, y: Array, x: Array, reach: tuple[float, float]
@@ -40,12 +36,13 @@ def limit_grid(
     left = int(columns[0][0])
     down, both = _Range(), _Range()
     for rows in _nearest(y, reach[0]):
-        samples = source.read(rows, range(left, columns[-1][-1] + 1))
+        samples = source.pixels.straight(source.read(rows, range(left, columns[-1][-1] + 1)))
         down.show(samples, samples)
     assert down.ends
     for index in columns:
         both.show(*(end.take(index - left, axis=1) for end in down.ends))
-    both.clamp(values)
+    assert both.ends
+    source.pixels.clamp(values, *both.ends)
 
 
 def limit_points(
@@ -62,10 +59,12 @@ def limit_points(
     top, bottom = int(lines[0][0].min()), int(lines[-1][0].max()) + 1
     left = int(min(centre.min() for _, centre in lines) - width) - 1
     right = int(max(centre.max() for _, centre in lines) + width) + 2
-    samples = source.window(top, bottom, left, right).reshape(-1, values.shape[1])
+    window = source.pixels.straight(source.window(top, bottom, left, right))
+    samples = window.reshape(-1, values.shape[1])
     both = _Range()
     for row, centre in lines:
         for column in _nearest(centre, width):
             found = samples.take((row - top) * (right - left) + (column - left), axis=0)
             both.show(found, found)
-    both.clamp(values)
+    assert both.ends
+    source.pixels.clamp(values, *both.ends)

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from resamp.arrays import Array
 from resamp.errors import ResampError
 from resamp.geometry.points import conditioner, control_points, fit_affine, homogeneous
-from resamp.geometry.sizes import Shape
+from resamp.geometry.sizes import Shape, as_sides
 from resamp.geometry.transforms import Pair, Transform, as_numbers, solve
 
 _MOST_SPLINE_POINTS = 5000
@@ -22,8 +22,9 @@ class Lens(Transform):
         self._factor = as_numbers([a, b, c, 1 - a - b - c], "the lens coefficients")
         if self._factor[3] <= 0:
             raise ResampError("the lens turns the image inside out: a + b + c must be below 1")
-        self._centre = (shape[1] - 1) / 2, (shape[0] - 1) / 2
-        self._unit = min(shape[:2]) / 2
+        height, width = as_sides(shape)
+        self._centre = (width - 1) / 2, (height - 1) / 2
+        self._unit = min(height, width) / 2
         # Past its first peak the polynomial folds back, and would show the picture again.
         turns = np.roots(self._factor * [4, 3, 2, 1])
         self._fold = min((r.real for r in turns if not r.imag and r.real > 0), default=np.inf)

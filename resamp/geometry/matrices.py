@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from resamp.arrays import Array
 from resamp.errors import ResampError
 from resamp.geometry import points
-from resamp.geometry.sizes import Shape
+from resamp.geometry.sizes import Shape, as_sides
 from resamp.geometry.transforms import SPARSE, Jacobian, Pair, Transform, as_numbers
 
 
@@ -48,6 +48,7 @@ class Perspective(Transform):
         top, right, bottom, left = np.hypot(*(np.roll(quad, -1, axis=0) - quad).T)
         if shape is None:
             shape = math.floor(max(left, right) + 1.5), math.floor(max(top, bottom) + 1.5)
+        shape = tuple(as_sides(shape))
         (y0, y1), (x0, x1) = ((0, side - 1) if side > 1 else (-0.5, 0.5) for side in shape)
         transform = Perspective.from_points(quad, [[x0, y0], [x1, y0], [x1, y1], [x0, y1]])
         transform._shape = shape

@@ -1,8 +1,10 @@
 """The geometry of a zoom: which part of the source goes to how many pixels. Needs no NumPy."""
 
 import math
+import operator
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from resamp.errors import ResampError
 
@@ -105,6 +107,19 @@ class Sizing(NamedTuple):
         if self.fit == "stretch" and len(ratios) == 2:
             return ratios
         return [(max if self.fit == "cover" else min)(ratios, default=Fraction(1))] * 2
+
+
+def as_sides(shape: Sequence[Any], optional: bool = False) -> list[Any]:
+    """A checked height and width; if `optional`, one may be None. An image's own shape will do."""
+    try:
+        sides = [None if optional and side is None else operator.index(side) for side in shape]
+    except TypeError:
+        sides = []
+    if len(sides) == 3:
+        sides.pop()
+    if len(sides) != 2 or not any(sides) or any(side is not None and side < 1 for side in sides):
+        raise ResampError(f"shape must be (height, width) in whole numbers above 0, not {shape!r}")
+    return sides
 
 
 def whole_pixels(extent: float) -> int:

@@ -108,7 +108,7 @@ class Compare:
     def _enlarge(self, small: Array, scene: Subject, method: Method | None) -> Array:
         factor = self._factor
         if method is None:
-            return wiener(scene.image, factor)
+            return wiener(scene, factor)
         if isinstance(method, Pcc) and method.values is None and self._fit_to == "scene":
             method = fit_subjects([scene], method.family, factor, self._sampling)
         # A point sample is the first pixel of its block, and a filtered one is its centre.

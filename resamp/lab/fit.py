@@ -4,11 +4,7 @@ import operator
 from collections.abc import Iterable
 
 from resamp.core.fitting import fit_pcc
-from resamp.core.pixels import Pixels
-from resamp.core.sampling import Sampling
-from resamp.core.source import Source
 from resamp.errors import ResampError
-from resamp.kernels.convolution import CATMULL_ROM
 from resamp.kernels.pcc import PARAMETERS, SAMPLINGS, Pcc
 from resamp.lab.subjects import Images, Subject, load, named_images
 
@@ -47,10 +43,4 @@ def check_reduction(factor: int, sampling: str) -> None:
 
 def fit_subjects(scenes: Iterable[Subject], family: str, factor: int, sampling: str) -> Pcc:
     """Fit to one scene after another, so that only one is in memory."""
-    sources = (
-        Source.of(
-            scene.image, Pixels(scene.image, Sampling(CATMULL_ROM, alpha=scene.alpha)), "mirror"
-        )
-        for scene in scenes
-    )
-    return fit_pcc(sources, family, factor, sampling)
+    return fit_pcc((scene.source() for scene in scenes), family, factor, sampling)

@@ -12,9 +12,13 @@ import numpy as np
 
 from resamp.arguments import as_image
 from resamp.arrays import Array, full_scale
+from resamp.core.pixels import Pixels
+from resamp.core.sampling import Sampling
+from resamp.core.source import Source
 from resamp.errors import ResampError
 from resamp.files.options import MAX_PIXELS
 from resamp.kernels.base import Method
+from resamp.kernels.convolution import LINEAR
 
 Image: TypeAlias = Array | str | os.PathLike[str]
 Images: TypeAlias = Image | Iterable[Image] | Mapping[str, Image]
@@ -42,6 +46,12 @@ class Subject:
     def cut(self, top: int, left: int, height: int, width: int) -> "Subject":
         """A region of it."""
         return replace(self, image=self.image[top : top + height, left : left + width])
+
+    def source(self) -> Source:
+        """It as the core sees it."""
+        return Source.of(
+            self.image, Pixels(self.image, Sampling(LINEAR, alpha=self.alpha)), "mirror"
+        )
 
     def visible(self, image: Array) -> Array:
         """An image like this one as float64, with colour weighted by how much of it shows."""

@@ -2,24 +2,28 @@
 
 import numpy as np
 
-from resamp.arrays import Array, store
+from resamp.arrays import Array
+from resamp.lab.subjects import Subject
 
 
-def wiener(scene: Array, factor: int) -> Array:
+def wiener(scene: Subject, factor: int) -> Array:
     """Restore every `factor`-th pixel with the filter made from the scene's own power spectrum.
 
     Each frequency of the samples is shared among its aliases in proportion to their power. The
     scene's sides must be multiples of `factor`.
     """
-    height, width, channels = scene.shape
-    result = np.empty(scene.shape, scene.dtype)
+    pixels = scene.source().pixels
+    values = pixels.load(scene.image)
+    height, width, channels = values.shape
     for channel in range(channels):
-        plane = scene[..., channel].astype(np.float64)
+        plane = values[..., channel].astype(np.float64)
         mean = plane.mean()
         aliases = np.fft.fft2(plane - mean).reshape(factor, height // factor, factor, -1)
         power = np.abs(aliases) ** 2
         total = power.sum(axis=(0, 2), keepdims=True)
         shares = np.divide(power, total, out=np.zeros_like(power), where=total > 0)
         restored = (shares * aliases.sum(axis=(0, 2), keepdims=True)).reshape(height, width)
-        store(np.fft.ifft2(restored).real + mean, result[..., channel])
+        values[..., channel] = np.fft.ifft2(restored).real + mean
+    result = np.empty(values.shape, scene.image.dtype)
+    pixels.finish(values, result)
     return result

@@ -75,3 +75,14 @@ def test_an_image_is_freed_without_waiting_for_the_collector(spec, monkeypatch):
         assert gone() is None
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("shape", [(400, 600), (90, 1500), (1500, 30)])
+@pytest.mark.parametrize("edge", ["constant", "mirror"])
+@pytest.mark.parametrize("spec", ["spline36", "sinc256"])
+def test_the_engines_agree_though_their_tiles_differ(shape, edge, spec, rng, monkeypatch):
+    image, results = rng.integers(0, 256, (*shape, 3), np.uint8), []
+    for name in ("numpy", "numba"):
+        monkeypatch.setenv("RESAMP_ENGINE", name)
+        results.append(resamp.rotate(image, 16, kernel=spec, edge=edge, canvas="same"))
+    assert np.array_equal(*results)

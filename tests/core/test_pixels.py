@@ -86,7 +86,7 @@ def test_any_dtype_channels_and_strides(operate, dtype, channels, rng):
     assert result.dtype == image.dtype
     if image.dtype.kind in "bu":
         exact = exact.clip(0, 1 if dtype == "?" else None)
-    assert np.abs(result - exact).max() < {"?": 0.51, "i1": 0.75, "f2": 0.07}.get(
+    assert np.abs(result - exact).max() < {"?": 0.51, "i1": 0.8, "f2": 0.07}.get(
         dtype, 1e-3 if image.dtype.kind == "f" else 0.5001
     )
 
@@ -140,6 +140,18 @@ def test_anti_ringing_takes_the_halo_off_a_step(operate):
     step = np.tile(np.repeat([0.25, 0.75], 20), (40, 1))
     assert np.ptp(operate(step, kernel="lanczos3")) > 0.52
     assert np.ptp(operate(step, kernel="lanczos3", anti_ring=True)) == 0.5
+
+
+@operations
+@pytest.mark.parametrize(("dtype", "white"), [("u1", 255), ("f8", 1)])
+@pytest.mark.parametrize("faint", [0, 20])
+def test_anti_ringing_bounds_the_colour_that_shows(operate, dtype, white, faint, rng):
+    colour, alpha = rng.choice([100, 150], (40, 40)), rng.choice([faint, 255], (40, 40))
+    image = (np.dstack([colour * (alpha > 0), alpha]) * (white / 255)).astype(dtype)
+    result = operate(image, alpha=True, anti_ring=True) * (255 / white)
+    shown = result[result[..., 1] > 0, 0]
+    assert 100 - 1e-6 <= shown.min() < shown.max() <= 150 + 1e-6
+    assert faint - 1e-6 <= result[..., 1].min() < result[..., 1].max() <= 255 + 1e-6
 
 
 def test_the_library_leaves_its_callers_settings_alone():

@@ -187,3 +187,38 @@ def test_corners_take_their_size_from_the_quadrilateral(rng):
     image = rng.random((30, 40))
     corners = resamp.Perspective.from_corners([5, 3, 24, 3, 24, 12, 5, 12])
     assert resamp.warp(image, corners) == pytest.approx(image[3:13, 5:25], abs=1e-9)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (100, 1), (1, 100)])
+@pytest.mark.parametrize("edge", ["mirror", "clamp", "wrap"])
+def test_a_source_one_pixel_thick_has_bounded_footprints(shape, edge):
+    for matrix in (
+        np.diag([1e-9, 1, 1]),
+        np.diag([1e-4, 1e-4, 1]),
+        [[1, 0, 0], [0, 1, 0], [0, 0.01, 1]],
+    ):
+        result = resamp.warp(np.full(shape, 9, np.uint8), matrix, shape=(100, 20), edge=edge)
+        assert (result == 9).all()
+
+
+@pytest.mark.parametrize("scale", [0.3, 0.1, 0.01])
+def test_a_clamped_edge_shows_the_border_itself_at_any_scale(scale):
+    framed = np.pad(np.zeros((398, 398), np.uint8), 1, constant_values=255)
+    result = resamp.warp(
+        framed, [[scale, 0.001, 30], [0, scale, 30]], edge="clamp", shape=(200, 200)
+    )
+    assert (result[:25] == 255).all()
+    assert (result[:, 160:] == 255).all()
+
+
+@pytest.mark.parametrize(
+    ("spec", "anti_ring"), [("spline36", True), ("linear", False), ("box", False)]
+)
+@pytest.mark.parametrize("scale", [0.2, 0.06])
+def test_a_reduced_copy_adds_no_overshoot(spec, anti_ring, scale):
+    step = np.tile(np.repeat([80.0, 180.0], 200), (400, 1))
+    matrix = scale * np.array([[0.985, 0.174, 0], [-0.174, 0.985, 0]])
+    result = resamp.warp(
+        step, matrix, shape=(60, 60), kernel=spec, anti_ring=anti_ring, edge="mirror"
+    )
+    assert (result.min(), result.max()) == pytest.approx((80, 180), abs=1e-9)

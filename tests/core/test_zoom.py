@@ -137,6 +137,7 @@ def test_a_whole_pixel_crop_is_a_copy(rng):
         ({"scale": 0}, "above zero"),
         ({"scale": -1}, "above zero"),
         ({"scale": float("nan")}, "finite"),
+        ({"scale": 1e300}, "too large"),
         ({}, "either"),
         ({"scale": 2, "shape": (3, 3)}, "either"),
         ({"shape": (0, 3)}, "shape"),
@@ -154,7 +155,9 @@ def test_bad_arguments(arguments, words):
         resamp.zoom(np.zeros((4, 4), np.uint8), **arguments)
 
 
-@pytest.mark.parametrize("image", [np.zeros(3), np.zeros((0, 3)), np.zeros((2, 2), complex)])
+@pytest.mark.parametrize(
+    "image", [[[1, 2], [3]], np.zeros(3), np.zeros((0, 3)), np.zeros((2, 2), complex)]
+)
 def test_bad_images(image):
     with pytest.raises(resamp.ResampError, match="an image must"):
         resamp.zoom(image, 2)

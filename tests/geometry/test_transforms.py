@@ -35,7 +35,7 @@ def test_matrices_compose_to_a_matrix():
 
 
 def test_corners_agree_with_opencv():
-    ours = Perspective.from_corners(QUAD, (80, 100)).matrix
+    ours = Perspective.from_corners(QUAD, (80, 100, 3)).matrix
     assert ours == pytest.approx(cv2.getPerspectiveTransform(QUAD, SQUARE), abs=1e-6)
 
 
@@ -99,6 +99,8 @@ THREE_IN_LINE = [[0, 0], [5, 0], [9, 0], [0, 9]]
         (lambda: Affine.from_points(SQUARE[:2], QUAD[:2]), "too few points"),
         (lambda: Affine.from_points(LINE, QUAD), "collinear"),
         (lambda: ThinPlateSpline(SQUARE, QUAD[[0, 1, 2, 2]]), "same output point"),
+        (lambda: Perspective.from_corners(QUAD, (0, 10)), "shape must"),
+        (lambda: Lens(0, 0, 0, 5), "shape must"),
         (lambda: Lens(1, 1, 1, (9, 9)), "inside out"),
         (lambda: CoordinateMap(np.zeros((2, 2, 2))).inverse(), "cannot be inverted"),
         (

@@ -54,12 +54,13 @@ def test_wiener_restores_a_scene_that_has_no_aliases():
     assert resamp.compare(scene, "wiener", sampling="point")[0]["mse"] < 1e-20
 
 
-def test_colour_under_full_transparency_does_not_count(rng):
+@pytest.mark.parametrize("kernel", ["lanczos3", "wiener"])
+def test_colour_under_full_transparency_does_not_count(kernel, rng):
     image = rng.integers(0, 256, (45, 50, 4), np.uint8)
     image[..., 3] = np.where(np.arange(50) < 25, 255, 0)
     other = image.copy()
     other[:, 25:, :3] = 9
-    first, second = resamp.compare({"a": image, "b": other}, "lanczos3", alpha=True)
+    first, second = resamp.compare({"a": image, "b": other}, kernel, sampling="point", alpha=True)
     assert (first["image"], first["psnr"], first["ssim"]) == ("a", second["psnr"], second["ssim"])
 
 
