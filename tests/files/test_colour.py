@@ -14,7 +14,8 @@ WIDE = [0.68, 0.32, 1, 0.265, 0.69, 1, 0.15, 0.06, 1]
 
 
 def profile(space="rgb", **curve):
-    return imagecodecs.cms_profile(space, whitepoint=D65, primaries=WIDE, **curve)
+    primaries = None if space == "gray" else WIDE
+    return imagecodecs.cms_profile(space, whitepoint=D65, primaries=primaries, **curve)
 
 
 def cmyk_profile():
