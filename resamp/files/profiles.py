@@ -92,7 +92,7 @@ def _built(model: Model, curve: Curve, primaries: tuple[float, ...]) -> bytes:
         profile = cms_profile(
             "gray" if model == Model.GREY else "rgb",
             whitepoint=points[:3],
-            primaries=points[3:],
+            primaries=None if model == Model.GREY else points[3:],
             transferfunction=table,
         )
     except CmsError:
