@@ -71,7 +71,8 @@ class Cluster:
         except distributed.KilledWorker:
             return Outcome(name, "every worker that took this file died")
         except Exception as error:
-            if future.cancelled() or client.status != "running":
+            # A job reports its own OSErrors, so one that is raised here is the connection's.
+            if isinstance(error, OSError) or future.cancelled() or client.status != "running":
                 raise ResampError(f"lost the scheduler at {self.address}") from None
             return Outcome(name, f"the worker failed: {error}")
         return outcome

@@ -1,5 +1,6 @@
 """`--scheduler`, with a real Dask scheduler and workers on the loopback interface."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -9,44 +10,50 @@ from pathlib import Path
 import pytest
 
 distributed = pytest.importorskip("distributed")
-dask = pytest.importorskip("dask")
 
 
 @pytest.fixture
 def cluster(tmp_path_factory):
-    """The scheduler, and two worker processes that run in another folder."""
-    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    """An address, then a scheduler and two workers as processes that run in another folder.
+
+    They are killed afterwards: closing a cluster that has just lost a worker can hang.
+    """
+    elsewhere, processes = tmp_path_factory.mktemp("cluster"), []
+    card = str(elsewhere / "scheduler.json")
     # The scheduler would try for 30 seconds to fetch a result from the killed worker.
-    impatient = dask.config.set({"distributed.comm.timeouts.connect": "3s"})
-    with (
-        impatient,
-        distributed.LocalCluster(
-            n_workers=0, scheduler_kwargs={"dashboard": False}, **local
-        ) as hub,
-    ):
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", hub.scheduler_address]
+    impatient = {**os.environ, "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "5s"}
+
+    def launch(role, *options):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", "--scheduler-file", card]
         command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
-        command += ["--nthreads=1", "--no-nanny"]
-        elsewhere = tmp_path_factory.mktemp("workers")
-        workers = [subprocess.Popen(command, cwd=elsewhere) for _ in range(2)]
-        try:
-            hub.wait_for_workers(2, timeout=60)
-            yield hub, workers
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
+        processes.append(subprocess.Popen([*command, *options], cwd=elsewhere, env=impatient))
+
+    try:
+        launch("scheduler", "--port=0")
+        for _ in range(2):
+            launch("worker", "--nthreads=1", "--no-nanny")
+        deadline = time.monotonic() + 60
+        while not Path(card).exists():
+            assert time.monotonic() < deadline, "the scheduler did not start"
+            time.sleep(0.05)
+        with distributed.Client(scheduler_file=card, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+        yield address, *processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
 
 
 def test_every_output_arrives_whole_though_a_worker_is_killed(cluster, start, noise, seen, files):
-    hub, workers = cluster
-    address = hub.scheduler_address
+    address, _, worker, _ = cluster
     sources = {f"{n:02}.png": noise(f"in/{n:02}.png", shape=(200, 200, 3)) for n in range(24)}
     Path("in/bad.png").write_bytes(Path("in/00.png").read_bytes()[:999])
     process = start(f"zoom -s 4 -k nearest --compression 9 in -o out --scheduler {address}")
     while len(files("out")) < 4 and process.poll() is None:
         time.sleep(0.005)
-    workers[0].kill()
+    worker.kill()
     assert len(files("out")) < len(sources)
     assert process.communicate(timeout=120)[1].decode().splitlines() == [
         "resamp: in/bad.png: truncated PNG file: it ends too early",
@@ -57,13 +64,12 @@ def test_every_output_arrives_whole_though_a_worker_is_killed(cluster, start, no
 
 
 def test_a_lost_scheduler_is_one_line(cluster, start, noise, files):
-    hub, _ = cluster
-    address = hub.scheduler_address
+    address, scheduler, *_ = cluster
     noise(*(f"in/{n}.png" for n in range(99)))
     process = start(f"warp --lens 0,0.1,0 --size 600x600 in -o out --scheduler {address}")
     while not files("out") and process.poll() is None:
         time.sleep(0.005)
-    hub.close()
+    scheduler.kill()
     err = process.communicate(timeout=120)[1].decode()
     assert (process.returncode, err) == (1, f"resamp: lost the scheduler at {address}\n")
 
