@@ -1,5 +1,6 @@
 """`--scheduler`, with a real Dask scheduler and workers on the loopback interface."""
 
+import json
 import os
 import socket
 import subprocess
@@ -9,7 +10,11 @@ from pathlib import Path
 
 import pytest
 
-distributed = pytest.importorskip("distributed")
+AWAIT_WORKERS = """
+import sys, distributed
+with distributed.Client(scheduler_file=sys.argv[1]) as client:
+    client.wait_for_workers(2)
+"""
 
 
 @pytest.fixture
@@ -36,9 +41,9 @@ def cluster(tmp_path_factory):
         while not Path(card).exists():
             assert time.monotonic() < deadline, "the scheduler did not start"
             time.sleep(0.05)
-        with distributed.Client(scheduler_file=card, timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-            address = client.scheduler.address
+        # A client in this process would leave threads that log into other tests' output.
+        subprocess.run([sys.executable, "-c", AWAIT_WORKERS, card], check=True, timeout=120)
+        address = json.loads(Path(card).read_text())["address"]
         yield address, *processes
     finally:
         for process in processes:
