@@ -7,20 +7,20 @@ from numpy.typing import ArrayLike
 
 from resamp.arguments import Background, as_fractions, as_image, with_background
 from resamp.arrays import Array
-from resamp.core.rotate import rotate_raster
+from resamp.colour.curves import SRGB
+from resamp.core.methods.catalogue import as_method
+from resamp.core.resize.zoom import zoom_raster
 from resamp.core.sampling import Sampling
-from resamp.core.warp import warp_raster
-from resamp.core.zoom import zoom_raster
+from resamp.core.warp.rotate import rotate_raster
+from resamp.core.warp.warp import warp_raster
 from resamp.errors import ResampError
 from resamp.geometry.canvas import place
 from resamp.geometry.curved import CoordinateMap
 from resamp.geometry.matrices import Perspective
 from resamp.geometry.sizes import Sizing, as_sides
 from resamp.geometry.transforms import Transform
+from resamp.image.raster import Raster
 from resamp.kernels.base import Method
-from resamp.kernels.catalogue import as_method
-from resamp.light import SRGB
-from resamp.raster import Raster
 
 
 def zoom(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resamp.arrays import Array, convert_depth, full_scale
-from resamp.colours import parse_colour
+from resamp.colour.parsing import parse_colour
 from resamp.errors import ResampError
 
 Background: TypeAlias = float | Sequence[float] | Array | str

@@ -1,6 +1,5 @@
 """The array type used throughout, and what a sample's dtype means."""
 
-from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -48,12 +47,3 @@ def convert_depth(samples: Array, dtype: DTypeLike) -> Array:
     out = np.empty(samples.shape, target)
     store(values, out)
     return out
-
-
-@cache
-def reuse_memory() -> None:
-    """Make glibc keep freed arrays for reuse, as it does once it has seen a large one freed.
-
-    Otherwise it hands each band's temporaries back to the system, and page faults double the time.
-    """
-    np.empty(24 << 20, np.uint8)

@@ -1,4 +1,10 @@
-"""The errors that resamp raises on purpose."""
+"""The errors that resamp raises on purpose, and the notices that it gives."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+Notice: TypeAlias = Callable[[str], None]
+"""Takes one line that tells the user what was changed or lost."""
 
 
 class ResampError(ValueError):

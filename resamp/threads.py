@@ -68,16 +68,6 @@ class _SerialBlas:
 serial_blas = _SerialBlas()
 
 
-def own_process() -> None:
-    """Keep BLAS from starting threads at all. For programs of ours, before NumPy is imported."""
-    import sys
-
-    if "numpy" not in sys.modules:
-        for library in ("OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM"):
-            os.environ[f"{library}_THREADS"] = "1"
-        serial_blas.already_serial = True
-
-
 _own = threading.local()
 
 

@@ -1,17 +1,15 @@
 """Running jobs on Dask workers that see the same files under the same paths."""
 
-import logging
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from resamp import threads
+from resamp import process, threads
 from resamp.batch.jobs import Job, Outcome, run_job
-from resamp.batch.recipe import Recipe
 from resamp.errors import ResampError
-from resamp.files import libraries
+from resamp.pipeline.recipe import Recipe
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 30
@@ -31,8 +29,7 @@ class Cluster:
             raise ResampError(
                 "--scheduler needs the `cluster` extra: pip install distributed"
             ) from None
-        for name in ("distributed", "distributed.client"):  # each has a level of its own
-            logging.getLogger(name).setLevel(logging.CRITICAL)
+        process.silence_logs("distributed", "distributed.client")  # each has a level of its own
         with self._connect(distributed) as client:
             names, waiting = {}, iter(jobs)
             completed = distributed.as_completed(loop=client.loop)
@@ -86,7 +83,7 @@ def _anchored(job: Job) -> Job:
 
 
 def _work(job: Job, recipe: Recipe) -> Outcome:
-    libraries.take_over()
+    process.prepare_for_images()
     # A worker already runs one job on each of its cores.
     with threads.limit(1):
         return run_job(job, recipe)

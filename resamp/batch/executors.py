@@ -11,10 +11,10 @@ from typing import Protocol
 
 from resamp import threads
 from resamp.batch.jobs import Job, Outcome, Watcher, run_job
-from resamp.batch.recipe import Recipe
-from resamp.batch.resampling import output_shapes
 from resamp.errors import ResampError
-from resamp.files.reading import probe
+from resamp.files.read import probe
+from resamp.pipeline.pictures import output_shapes
+from resamp.pipeline.recipe import Recipe
 
 
 class Executor(Protocol):

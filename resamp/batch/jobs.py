@@ -7,15 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, TypeAlias
 
-from resamp.arrays import reuse_memory
-from resamp.batch.backgrounds import matte
-from resamp.batch.recipe import Recipe
-from resamp.batch.resampling import load, output_shapes, resample
 from resamp.errors import FileError, ResampError, os_cause
 from resamp.files.atomic import atomic_output
 from resamp.files.formats import Format
-from resamp.files.reading import probe
-from resamp.files.writing import write
+from resamp.files.read import probe
+from resamp.files.write import write
+from resamp.pipeline.background import matte
+from resamp.pipeline.pictures import load, output_shapes, resample
+from resamp.pipeline.recipe import Recipe
 
 Watcher: TypeAlias = Callable[[int, int], object]
 """Called with a band's rows and the job's total, from any thread. It may raise to stop the job."""
@@ -82,7 +81,6 @@ def cause_of(error: Exception) -> str:
 def _convert(
     job: Job, recipe: Recipe, notice: Callable[[str], None], watcher: Watcher | None
 ) -> None:
-    reuse_memory()
     rows = sum(height for height, _ in output_shapes(probe(job.source), recipe))
     picture = load(job.source, recipe, notice)
     behind = matte(picture, recipe.background)

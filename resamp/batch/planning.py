@@ -9,11 +9,11 @@ from typing import NamedTuple
 from resamp.batch.destinations import Destination
 from resamp.batch.inputs import Input, find_inputs
 from resamp.batch.jobs import Job, Outcome, cause_of, stamp_of
-from resamp.batch.recipe import Recipe
-from resamp.batch.resampling import output_shapes
 from resamp.errors import FileError, ResampError
 from resamp.files.formats import HEIC, JPEG, PNG, Format, format_named
-from resamp.files.reading import probe
+from resamp.files.read import probe
+from resamp.pipeline.pictures import output_shapes
+from resamp.pipeline.recipe import Recipe
 
 
 class Plan(NamedTuple):

@@ -7,18 +7,14 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from resamp import process
+
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit with its status."""
-    # Leaving by an exception lets a half-written file be removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    # Imports make many objects and no garbage: searching them as they load, and again at exit,
-    # would be a tenth of a small job's time.
-    gc.set_threshold(100_000)
-    _replace_closed_streams()
+    process.start_command()
     status = run(sys.argv[1:] if arguments is None else arguments)
-    _abandon_broken_streams()
-    gc.freeze()
+    process.end_command()
     sys.exit(status)
 
 
@@ -61,23 +57,3 @@ def _run(arguments: Sequence[str]) -> int:
         say(str(error) if isinstance(error, ResampError) else "not enough memory")
         return 1
     return 0
-
-
-def _replace_closed_streams() -> None:
-    """Give a stream that the shell closed (`>&-`) a stand-in that fails only if it is used."""
-    for name, mode, flags in (
-        ("stdin", "r", os.O_WRONLY),
-        ("stdout", "w", os.O_RDONLY),
-        ("stderr", "w", os.O_WRONLY),
-    ):
-        if getattr(sys, name) is None:
-            setattr(sys, name, os.fdopen(os.open(os.devnull, flags), mode))
-
-
-def _abandon_broken_streams() -> None:
-    """Keep Python from failing again, and loudly, as it flushes them on exit."""
-    for stream in (sys.stdout, sys.stderr):
-        try:
-            stream.flush()
-        except OSError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -2,6 +2,7 @@
 
 import click
 
+from resamp import process
 from resamp.cli import values
 from resamp.cli.lab_options import factor_option, sampling_option
 from resamp.cli.reporting import say
@@ -34,5 +35,6 @@ def fit(scenes: tuple[str, ...], kernel: str, factor: int, sampling: str) -> Non
     from resamp.lab.fit import fit_subjects
     from resamp.lab.subjects import load
 
+    process.prepare_for_images()
     subjects = (load(name, name, False, say) for name in scenes)
     click.echo(fit_subjects(subjects, kernel, factor, sampling).spec)

@@ -2,7 +2,7 @@
 
 import click
 
-from resamp import __version__, threads
+from resamp import __version__
 from resamp.cli.compare import compare
 from resamp.cli.fit import fit
 from resamp.cli.kernels import kernels
@@ -10,7 +10,6 @@ from resamp.cli.rotate import rotate
 from resamp.cli.stress import stress
 from resamp.cli.warp import warp
 from resamp.cli.zoom import zoom
-from resamp.files import libraries
 
 
 class _Commands(click.Group):
@@ -39,5 +38,3 @@ Examples:
 @click.version_option(__version__, message="resamp %(version)s")
 def resamp() -> None:
     """Zoom, rotate and warp images exactly, with every good kernel."""
-    threads.own_process()
-    libraries.take_over()

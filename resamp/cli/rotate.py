@@ -31,7 +31,7 @@ def rotate(angle: Fraction, canvas: str, **shared: Any) -> None:
 
     Quarter turns only move pixels. IN and OUT may be - for standard input and output.
     """
-    from resamp.batch.warping import Rotate
     from resamp.cli.running import run_batch
+    from resamp.pipeline.warps import Rotate
 
     run_batch(Rotate(float(angle), canvas), shared, rotating=True)

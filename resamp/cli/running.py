@@ -8,24 +8,25 @@ from typing import Any
 
 import click
 
-from resamp import threads
+from resamp import process, threads
 from resamp.batch.destinations import Destination
 from resamp.batch.executors import Executor, LocalPool, spare_memory
 from resamp.batch.jobs import Job, Outcome, cause_of
-from resamp.batch.operations import Operation
 from resamp.batch.planning import plan
-from resamp.batch.recipe import Recipe
-from resamp.batch.resampling import output_shapes
 from resamp.cli.reporting import Progress, as_usage, one_line, say
-from resamp.core.zoom import refuse_fourier
+from resamp.core.methods.catalogue import parse_kernel
+from resamp.core.resize.zoom import refuse_fourier
 from resamp.errors import ResampError
 from resamp.files.options import WriteOptions
-from resamp.files.reading import probe
-from resamp.kernels.catalogue import parse_kernel
+from resamp.files.read import probe
+from resamp.pipeline.operations import Operation
+from resamp.pipeline.pictures import output_shapes
+from resamp.pipeline.recipe import Recipe
 
 
 def run_batch(operation: Operation, options: dict[str, Any], rotating: bool = False) -> None:
     """Apply the operation to the paths. Exits with 1 if any file failed."""
+    process.prepare_for_images()
     with as_usage():
         method = parse_kernel(options["kernel"])
         if not rotating:

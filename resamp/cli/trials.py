@@ -8,6 +8,7 @@ from typing import Protocol
 
 import click
 
+from resamp import process
 from resamp.cli.reporting import Progress, as_usage, one_line, say
 from resamp.cli.saving import save
 from resamp.cli.tables import print_json, print_table
@@ -38,6 +39,7 @@ def run_trials(
     test: Test, images: Sequence[str | Subject], sheet: str | None, as_json: bool, mean: bool
 ) -> None:
     """Run the test on each image and report. Exits with 1 if any image failed."""
+    process.prepare_for_images()
     save_sheet = (
         _sheet_saver(sheet, [one for one in images if isinstance(one, str)]) if sheet else None
     )
@@ -95,8 +97,8 @@ def _print_ranked(rows: list[Row]) -> None:
 def _sheet_saver(name: str, inputs: list[str]) -> Callable[[Sequence[Trial]], None]:
     """Check the sheet's name now, before the long work."""
     from resamp.files.options import WriteOptions
-    from resamp.files.picture import Picture
-    from resamp.files.writing import write
+    from resamp.files.write import write
+    from resamp.image.picture import Picture
     from resamp.lab.sheets import sheet
 
     with as_usage():

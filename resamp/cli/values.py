@@ -8,7 +8,7 @@ from typing import Any
 import click
 from click.shell_completion import CompletionItem
 
-from resamp.colours import Backdrop
+from resamp.colour.parsing import Backdrop
 from resamp.files.formats import FORMATS, format_named
 from resamp.numerals import parse_number
 
@@ -42,7 +42,7 @@ class KernelSpec(click.ParamType):  # type: ignore[type-arg]
     def shell_complete(
         self, ctx: click.Context, param: click.Parameter, incomplete: str
     ) -> list[CompletionItem]:
-        from resamp.kernels.catalogue import BY_NAME
+        from resamp.core.methods.catalogue import BY_NAME
 
         uses = {name: entry.use for name, entry in BY_NAME.items()} | dict.fromkeys(
             self._others, ""

@@ -72,9 +72,9 @@ def warp(
         raise click.UsageError("give either --size or --canvas")
     if kind == "map" and (size or canvas):
         raise click.UsageError("a --map sets the size itself, so it takes no --size or --canvas")
-    from resamp.batch import warping
     from resamp.cli.running import run_batch
     from resamp.geometry.matrices import Perspective
+    from resamp.pipeline import warps as warping
 
     numbers = [] if isinstance(value, Path) else [float(number) for number in value]
     transform: Transform | warping.Maker

@@ -1,14 +1,12 @@
 """`resamp zoom`."""
 
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import click
 
 from resamp.cli import values
 from resamp.cli.shared import choice, image_command
-from resamp.files import head_start
 from resamp.geometry.sizes import FITS, GRAVITIES, Sizing
 
 _SIDES = {"top": "north", "bottom": "south", "left": "west", "right": "east", "center": "centre"}
@@ -71,17 +69,7 @@ def zoom(
     if crop and (min(crop[:2]) < 0 or min(crop[2:]) <= 0):
         raise click.UsageError("--crop needs an X and Y of 0 or more, and a W and H above 0")
     sizing = Sizing(scale, size or (None, None), fit, gravity, shrink_only, crop)
-    _start_decoding(sizing, shared)
-    from resamp.batch.operations import Zoom
     from resamp.cli.running import run_batch
+    from resamp.pipeline.operations import Zoom
 
     run_batch(Zoom(sizing), shared)
-
-
-def _start_decoding(sizing: Sizing, shared: dict[str, Any]) -> None:
-    """For the plain use on one file, whose time is mostly start-up."""
-    unusual = ("exact", "linear", "no_antialias", "dry_run", "skip_existing", "scheduler")
-    inputs = len(shared["paths"]) - (not shared["output"] and not shared["in_place"])
-    plain = shared["kernel"].lower() != "nearest" and shared["edge"] in ("mirror", "clamp")
-    if inputs == 1 and shared["jobs"] != 1 and plain and not any(map(shared.get, unusual)):
-        head_start.begin(Path(shared["paths"][0]), sizing.spare_reduction, shared["max_pixels"])

@@ -5,11 +5,11 @@ from fractions import Fraction
 import numpy as np
 
 from resamp.arrays import Array, convert_depth
-from resamp.core.bands import resampled, stored_background
 from resamp.core.edges import bring_near, compact, locate, pick
+from resamp.core.results import resampled, stored_background
 from resamp.core.sampling import Sampling
 from resamp.geometry.sizes import Span
-from resamp.raster import Raster
+from resamp.image.raster import Raster
 
 _BAND_SAMPLES = 1 << 19
 

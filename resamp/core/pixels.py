@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from resamp.arrays import Array, full_scale, store
+from resamp.colour.curves import Curve
 from resamp.core.sampling import Sampling
 from resamp.errors import ResampError
-from resamp.light import Curve
 
 _SCAN_SAMPLES = 1 << 18
 

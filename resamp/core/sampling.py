@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from resamp.colour.curves import Curve
 from resamp.errors import ResampError
 from resamp.kernels.base import Method
-from resamp.light import Curve
 
 
 @dataclass(frozen=True)

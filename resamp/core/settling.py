@@ -19,12 +19,12 @@ def settle(sampling: Sampling, frames: Sequence[Array]) -> Sampling:
     method = sampling.method
     sources = (Source.of(frame, Pixels(frame, sampling), "mirror") for frame in frames)
     if isinstance(method, ConicBlend) and method.threshold is None:
-        from resamp.core.conic_blend import automatic_threshold
+        from resamp.core.methods.conic_blend import automatic_threshold
 
         threshold = automatic_threshold(sources, sum(frame.size for frame in frames))
         method = replace(method, threshold=threshold)
     elif isinstance(method, Pcc) and method.values is None:
-        from resamp.core.fitting import fit_pcc
+        from resamp.core.methods.pcc_fitting import fit_pcc
 
         method = fit_pcc(sources, method.family, _OWN_REDUCTION[method.sampling], method.sampling)
     return replace(sampling, method=method)

@@ -46,6 +46,7 @@ class Format:
     dtypes: tuple[str, ...] | None = ("uint8",)  # None: any
     options: tuple[str, ...] = ()
     max_side: int = 2**31 - 1
+    fallback: bool = False  # read by one of imageio's general readers, and never written
 
     def __reduce__(self) -> tuple[object, tuple[str]]:
         """Formats are compared by identity, also after a trip to another process."""

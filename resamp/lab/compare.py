@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from resamp.api import zoom
 from resamp.arrays import Array
+from resamp.core.methods.catalogue import as_method
+from resamp.core.resize.zoom import refuse_fourier, zoom_raster
 from resamp.core.sampling import Sampling
-from resamp.core.zoom import refuse_fourier, zoom_raster
 from resamp.errors import ResampError
 from resamp.geometry.sizes import Layout, Span
 from resamp.kernels.base import Method
-from resamp.kernels.catalogue import as_method
 from resamp.kernels.convolution import CATMULL_ROM
 from resamp.kernels.pcc import Pcc
 from resamp.lab.detail import busiest

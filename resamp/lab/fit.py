@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Iterable
 
-from resamp.core.fitting import fit_pcc
+from resamp.core.methods.pcc_fitting import fit_pcc
 from resamp.errors import ResampError
 from resamp.kernels.pcc import PARAMETERS, SAMPLINGS, Pcc
 from resamp.lab.subjects import Images, Subject, load, named_images

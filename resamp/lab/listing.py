@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.core.methods.catalogue import FAMILIES, parse_kernel, read_spec
 from resamp.kernels.base import Interpolator, Kernel, Prefiltered
-from resamp.kernels.catalogue import FAMILIES, parse_kernel, read_spec
 from resamp.kernels.pcc import Pcc
 from resamp.lab.trials import Row
 

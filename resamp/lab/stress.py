@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from resamp.api import rotate
+from resamp.core.methods.catalogue import as_method
 from resamp.errors import ResampError
-from resamp.kernels.catalogue import as_method
 from resamp.lab import patterns
 from resamp.lab.detail import busiest
 from resamp.lab.metrics import check_scorable, score

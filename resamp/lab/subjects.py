@@ -87,8 +87,8 @@ def load(
     """Read a file, which says for itself whether it has alpha, or wrap an array."""
     with about(name):
         if isinstance(image, str | os.PathLike):
-            from resamp.files.picture import Model
-            from resamp.files.reading import read
+            from resamp.files.read import read
+            from resamp.image.picture import Model
 
             # Nothing is written, so what decoding leaves out of the metadata is no loss.
             picture = read(Path(image), max_pixels=MAX_PIXELS, notice=lambda _: None)

@@ -9,11 +9,11 @@ from PIL import Image
 from resamp import threads
 from resamp.batch import executors
 from resamp.batch.jobs import Job, Outcome, run_job, stamp_of
-from resamp.batch.operations import Zoom
-from resamp.batch.recipe import Recipe
 from resamp.files.formats import PNG
 from resamp.files.options import WriteOptions
 from resamp.geometry.sizes import Sizing
+from resamp.pipeline.operations import Zoom
+from resamp.pipeline.recipe import Recipe
 
 FLAGS = dict.fromkeys(("linear", "antialias", "anti_ring", "plain_alpha", "exact"), False)
 DOUBLE = Recipe(

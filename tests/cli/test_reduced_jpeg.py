@@ -1,13 +1,10 @@
-"""Decoding a JPEG at reduced size, and ahead of time, changes no geometry and no result."""
+"""Decoding a JPEG at reduced size changes no geometry."""
 
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image, ImageOps
-
-from resamp.cli import run
-from resamp.files import head_start
 
 
 def waves(orientation=1):
@@ -41,27 +38,6 @@ def test_when_the_decoder_reduces(cli, noise, seen, options, reduced):
     Image.fromarray(seen("a.jpg").astype(np.uint8)).save("a.png")
     jpeg, png = (cli(f"zoom -s 0.1 {options} --format npy a.{e} -").out for e in ("jpg", "png"))
     assert (jpeg != png) == reduced
-
-
-@pytest.mark.parametrize("settings", [{}, {"progressive": True}])
-def test_the_head_start_changes_no_outcome(
-    noise, rng, capsysbinary, recwarn, monkeypatch, settings
-):
-    exif = Image.Exif()
-    exif.update({274: 6, 315: "someone"})
-    noise("a.jpg", shape=(300, 410, 3), exif=exif, quality=95, **settings)
-    sound = np.fromfile("a.jpg", np.uint8)
-    taken, take = [], head_start.take
-    monkeypatch.setattr(head_start, "take", lambda *a: taken.append(take(*a)) or taken[-1])
-    for trial in range(45):
-        data = sound[: rng.integers(len(sound))] if trial % 3 == 2 else sound.copy()
-        if trial % 3 < 2:
-            data[rng.integers(2, (len(data), 200)[trial % 3], 3)] = rng.integers(0, 256, 3)
-        data.tofile("a.jpg")
-        line = "zoom -s 0.1 --max-pixels 1M --format npy a.jpg - -j"
-        alone, ahead = ((run([*line.split(), j]), capsysbinary.readouterr()) for j in "12")
-        assert alone == ahead, trial
-    assert any(taken) and not recwarn
 
 
 def test_bad_exif_leaks_no_warning(start, noise):

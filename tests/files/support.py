@@ -9,10 +9,10 @@ from PIL import Image, ImageSequence
 
 from resamp.files.formats import NPY, format_named
 from resamp.files.options import WriteOptions
-from resamp.files.picture import Picture
-from resamp.files.reading import read
-from resamp.files.writing import write
-from resamp.raster import Raster
+from resamp.files.read import read
+from resamp.files.write import write
+from resamp.image.picture import Picture
+from resamp.image.raster import Raster
 
 WRITABLE = ["png", "jpeg", "tiff", "webp", "avif", "gif", "bmp", "tga", "pnm", "npy"]
 

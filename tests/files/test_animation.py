@@ -22,7 +22,7 @@ from files.support import (
 from PIL import Image, ImageSequence
 
 from resamp.files.formats import PNG
-from resamp.files.picture import Picture
+from resamp.image.picture import Picture
 
 ANIMATED = ["gif", "webp", "png"]
 

@@ -13,7 +13,7 @@ from files.support import WRITABLE, load, noise, png_chunk, saved, smooth, store
 from PIL import Image
 
 from resamp.errors import FileError
-from resamp.files.reading import probe
+from resamp.files.read import probe
 
 pillow_heif.register_heif_opener()
 
@@ -144,7 +144,7 @@ def test_a_webp_canvas_beyond_any_frame_is_damage():
 def test_reading_leaves_pillows_settings_to_the_caller(tmp_path):
     code = """if True:
         import sys, warnings, pathlib, PIL.Image
-        from resamp.files.reading import read
+        from resamp.files.read import read
         limit = PIL.Image.MAX_IMAGE_PIXELS
         read(pathlib.Path(sys.argv[1]), max_pixels=999, notice=print)
         assert limit == PIL.Image.MAX_IMAGE_PIXELS and "PIL" not in repr(warnings.filters)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from resamp.files.formats import HEAD_BYTES, JPEG, format_named, sniff
-from resamp.files.reading import probe
+from resamp.files.read import probe
 
 
 @pytest.mark.parametrize("text", ["jpeg", "JPG", ".Jpeg", ".jpg"])
@@ -66,7 +66,10 @@ def test_ordinary_files_go_through_imageio_and_need_no_heavy_codec(tmp_path):
     (tmp_path / "b").write_bytes(saved(np.zeros((8, 8), np.uint8), "JPEG"))
     code = """
 import io, pathlib, sys
-from resamp.files import formats, options, reading, writing
+from resamp.files import formats
+from resamp.files import options
+from resamp.files import read as reading
+from resamp.files import write as writing
 for path in pathlib.Path(sys.argv[1]).iterdir():
     for format in formats.PNG, formats.JPEG:
         picture = reading.read(path, max_pixels=999, notice=print)

@@ -19,8 +19,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 
-from resamp.files.exif import Exif
-from resamp.files.reading import probe
+from resamp.files.read import probe
+from resamp.metadata.exif import Exif
 
 pillow_heif.register_heif_opener()
 

@@ -24,9 +24,9 @@ from PIL import Image, ImageOps
 from resamp.errors import FileError
 from resamp.files.formats import PNG, format_named
 from resamp.files.options import WriteOptions
-from resamp.files.picture import Picture
-from resamp.files.writing import write
-from resamp.raster import Raster
+from resamp.files.write import write
+from resamp.image.picture import Picture
+from resamp.image.raster import Raster
 
 
 def npy(array):

@@ -1,0 +1,1 @@
+"""Interchangeable inner loops. They execute a plan, and decide nothing."""

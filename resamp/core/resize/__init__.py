@@ -1,0 +1,1 @@
+"""Zooming: the weights of each axis, and the passes that apply them."""

@@ -1,0 +1,1 @@
+"""Rotating and warping: reading the source at scattered points, tile by tile."""

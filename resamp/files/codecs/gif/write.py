@@ -1,0 +1,114 @@
+"""GIF. We read and write the blocks, and Pillow does the LZW coding and the quantising.
+
+Pillow's own writer merges equal frames, and its reader loses transparency that begins late.
+"""
+
+import struct
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+from PIL import Image
+
+from resamp.arrays import Array
+from resamp.errors import Notice
+from resamp.files.codecs.gif.read import LOOP_EXTENSION, scan
+from resamp.files.formats import GIF
+from resamp.files.options import WriteOptions
+from resamp.image.picture import Picture
+
+__all__ = ["encode", "scan"]
+
+_KEEP, _CLEAR = 1, 2
+
+
+def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
+    """Write whole frames. With transparency each is cleared after showing, so none shows twice."""
+    height, width, _ = picture.frames[0].shape
+    picture = picture.coloured()
+    losses: set[str] = set()
+    first = b""
+    for (indices, table, hidden), delay in zip(
+        _indexed(picture, losses), _centiseconds(picture, notice), strict=True
+    ):
+        bits = max(1, (len(table) - 1).bit_length())
+        colours = table.tobytes().ljust(3 << bits, b"\0")
+        if not first:
+            first = colours
+            screen = struct.pack("<HHBBx", width, height, 0xF0 | bits - 1, hidden or 0)
+            stream.write(b"GIF89a" + screen + colours + b"".join(_extensions(picture)))
+        flags = (_CLEAR if picture.alpha else _KEEP) << 2 | (hidden is not None)
+        stream.write(b"!\xf9" + _blocks(struct.pack("<BHB", flags, delay, hidden or 0)))
+        own = b"" if colours == first else colours
+        stream.write(struct.pack("<c4xHHB", b",", width, height, 0x80 | bits - 1 if own else 0))
+        coded = Image.fromarray(indices).tobytes("gif", "L", 8, 0)
+        stream.write(own + b"\x08" + coded + b"\0")
+    stream.write(b";")
+    # A GIF that stays a GIF has lost nothing that it had.
+    if picture.format is not GIF:
+        for loss in sorted(losses):
+            notice(loss)
+
+
+def _indexed(picture: Picture, losses: set[str]) -> Iterator[tuple[Array, Array, int | None]]:
+    """Each frame's indices, RGB table and transparent index."""
+    for frame in picture.frames:
+        pixels = frame.array()
+        colours = pixels if picture.palette is None else picture.palette
+        opacity = colours[..., 3] if picture.alpha else np.full(colours.shape[:-1], 255, np.uint8)
+        if ((opacity > 0) & (opacity < 255)).any():
+            losses.add("made partly transparent pixels opaque or clear, as GIF requires")
+        clear = opacity < 128
+        if picture.palette is None:
+            indices, table = _quantised(pixels[..., :3], clear, 256 - picture.alpha, losses)
+            hidden = len(table) if picture.alpha else None
+            if hidden is not None:
+                indices[clear] = hidden
+                table = np.concatenate([table, np.zeros((1, 3), np.uint8)])
+        else:
+            indices, table = pixels[..., 0].astype(np.uint8), colours[:, :3]
+            hidden = int(clear.argmax()) if clear.any() else None
+            if clear.sum() > 1:
+                indices[clear[indices]] = hidden
+        yield indices, table, hidden
+
+
+def _quantised(rgb: Array, clear: Array, most: int, losses: set[str]) -> tuple[Array, Array]:
+    """Indices and a table for the visible pixels: exact if their colours are few enough."""
+    indices = np.zeros(clear.shape, np.uint8)
+    visible = rgb[~clear]
+    if not len(visible):
+        return indices, np.zeros((1, 3), np.uint8)
+    row = Image.fromarray(visible[None])
+    if counted := row.getcolors(most):
+        table = np.array(sorted(colour for _, colour in counted), np.uint8)
+        places = np.array([1 << 16, 1 << 8, 1], np.uint32)
+        indices[~clear] = np.searchsorted(table @ places, visible @ places)
+        return indices, table
+    losses.add("reduced the colours to the 256 that GIF holds")
+    reduced = row.quantize(most)
+    indices[~clear] = np.asarray(reduced)[0]
+    return indices, np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)[:most]
+
+
+def _centiseconds(picture: Picture, notice: Notice) -> list[int]:
+    """The delays, rounded so that the error does not add up."""
+    ends = np.floor(np.cumsum([0, *(picture.delays or [0])]) / 10 + 0.5)
+    delays = np.diff(ends).clip(0, 65535).astype(int)
+    if picture.animated and not np.allclose(10 * delays, picture.delays):
+        notice("rounded the delays to hundredths of a second, as GIF requires")
+    return list(delays)
+
+
+def _extensions(picture: Picture) -> Iterator[bytes]:
+    # GIF counts repeats, where zero is for ever and no count at all is one play.
+    if picture.animated and picture.plays != 1:
+        repeats = min(max(picture.plays - 1, 0), 65535)
+        yield b"!\xff\x0b" + LOOP_EXTENSION + _blocks(struct.pack("<BH", 1, repeats))
+    for comment in picture.metadata.comments:
+        yield b"!\xfe" + _blocks(comment.encode())
+
+
+def _blocks(data: bytes) -> bytes:
+    parts = (data[at : at + 255] for at in range(0, len(data), 255))
+    return b"".join(bytes([len(part)]) + part for part in parts) + b"\0"

@@ -1,0 +1,129 @@
+"""What an AVIF's container says, or must be made to say, beyond what the codecs pass on."""
+
+import struct
+
+from resamp.files.codecs.heif.boxes import Box, box, children, find
+from resamp.metadata.model import Metadata, coded_colour
+
+_PROPERTIES = b"meta/iprp/ipco/"
+_SAMPLE = b"moov/trak/mdia/minf/stbl/stsd/av01/"
+# The EXIF orientation, by `irot` (quarter turns anticlockwise) and then `imir` (none, 0, 1).
+_ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
+
+
+def depth(data: bytes) -> int:
+    """The bits of a sample."""
+    flags = data[_properties(data, b"av1C")[0].start + 2]
+    return 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
+
+
+def orientation(data: bytes) -> int:
+    """The container's rotation and mirroring, as an EXIF orientation."""
+    turns = [data[each.start] & 3 for each in _properties(data, b"irot")] or [0]
+    mirror = [1 + (data[each.start] & 1) for each in _properties(data, b"imir")] or [0]
+    return _ORIENTATIONS[turns[0]][mirror[0]]
+
+
+def colour_chunks(data: bytes) -> dict[bytes, bytes]:
+    """The coded primaries and transfer curve, as PNG states them."""
+    for each in _coded_colours(data)[:1]:
+        return coded_colour(data[each.start + 5], data[each.start + 7])
+    return {}
+
+
+def set_colour(data: bytearray, cicp: bytes) -> None:
+    """State the primaries and the transfer curve of a PNG `cICP` chunk."""
+    for each in _coded_colours(data):
+        struct.pack_into(">HH", data, each.start + 4, *cicp.ljust(2, b"\2")[:2])
+
+
+def plays(data: bytes) -> int:
+    """How often a sequence plays: its track's duration over that of the part that repeats."""
+    for track, edits in zip(*_timing(data), strict=False):
+        whole, once = (int.from_bytes(data[each]) for each in _durations(data, track, edits))
+        if not data[edits.start + 3] & 1:
+            return 1
+        return -(-whole // once) if once and whole < 2**32 - 1 else 0
+    return 0
+
+
+def set_plays(data: bytearray, count: int) -> None:
+    """Make a sequence that libavif wrote to play for ever play `count` times."""
+    for track, edits in zip(*_timing(data), strict=True):
+        whole, once = _durations(data, track, edits)
+        duration = (int.from_bytes(data[once]) * count).to_bytes(8)
+        data[whole] = duration
+        data[edits.start + 3] = count > 1
+        for movie in find(data, b"moov/mvhd"):
+            data[movie.start + 24 : movie.start + 32] = duration
+
+
+def without_exif(data: bytes) -> bytes:
+    """The file with its EXIF item renamed, so that decoders pass over it."""
+    edited = bytearray(data)
+    for path in (b"meta/iinf/infe", b"moov/trak/meta/iinf/infe"):
+        for _, start, end in find(data, path):
+            edited[start:end] = data[start:end].replace(b"Exif", b"skip", 1)
+    return bytes(edited)
+
+
+def with_metadata(data: bytes, metadata: Metadata) -> bytes:
+    """Add a profile, EXIF and XMP to a still as libavif writes it: `ftyp`, `meta`, `mdat`."""
+    _, meta, media = children(data)
+    parts = {name: data[start:end] for name, start, end in children(data, meta)}
+    primary = parts[b"pitm"][4:6]
+    # Each item has one extent: its number, no reference, a count of 1, an offset and a length.
+    extents = [list(each) for each in struct.iter_unpack(">HHHII", parts[b"iloc"][8:])]
+    exif = metadata.exif_block()
+    payload = b""
+    for kind, content in (
+        (b"Exif\0", exif and bytes(4) + exif),
+        (b"mime\0application/rdf+xml\0", metadata.xmp),
+    ):
+        if content:
+            number = len(extents) + 1
+            extents.append([number, 0, 1, media.end + len(payload), len(content)])
+            payload += content
+            parts[b"iinf"] += box(b"infe", struct.pack(">B3xH2x", 2, number) + kind)
+            describes = box(b"cdsc", struct.pack(">HH", number, 1) + primary)
+            parts[b"iref"] = parts.get(b"iref", bytes(4)) + describes
+    parts[b"iinf"] = struct.pack(">4xH", len(extents)) + parts[b"iinf"][6:]
+    if metadata.icc:
+        parts[b"iprp"] = _with_profile(parts[b"iprp"], metadata.icc)
+
+    def head(shift: int) -> bytes:
+        moved = (struct.pack(">HHHII", *e[:3], e[3] + shift, e[4]) for e in extents)
+        parts[b"iloc"] = parts[b"iloc"][:6] + len(extents).to_bytes(2) + b"".join(moved)
+        content = b"".join(box(name, part) for name, part in parts.items())
+        return data[: meta.start - 8] + box(b"meta", bytes(4) + content)
+
+    return head(len(head(0)) - meta.end) + box(b"mdat", data[media.start : media.end] + payload)
+
+
+def _with_profile(properties: bytes, profile: bytes) -> bytes:
+    """Add a property, and list it first for the first item, which is the primary one."""
+    listed, associations = children(properties)
+    number = len(list(children(properties, listed))) + 1
+    links = bytearray(properties[associations.start : associations.end])
+    links[10:11] = bytes([links[10] + 1, number])
+    added = box(b"colr", b"prof" + profile)
+    return box(b"ipco", properties[listed.start : listed.end] + added) + box(b"ipma", bytes(links))
+
+
+def _properties(data: bytes | bytearray, name: bytes) -> list[Box]:
+    return find(data, _PROPERTIES + name) + find(data, _SAMPLE + name)
+
+
+def _coded_colours(data: bytes | bytearray) -> list[Box]:
+    return [each for each in _properties(data, b"colr") if data.startswith(b"nclx", each.start)]
+
+
+def _timing(data: bytes | bytearray) -> tuple[list[Box], list[Box]]:
+    return find(data, b"moov/trak/tkhd"), find(data, b"moov/trak/edts/elst")
+
+
+def _durations(data: bytes | bytearray, track: Box, edits: Box) -> tuple[slice, slice]:
+    """Where the two durations lie; version 1 of each box has 64-bit fields."""
+    whole = (28, 36) if data[track.start] else (20, 24)
+    once = (8, 16) if data[edits.start] else (8, 12)
+    return slice(*(track.start + at for at in whole)), slice(*(edits.start + at for at in once))

@@ -1,0 +1,60 @@
+"""The nested boxes of AVIF and HEIC files."""
+
+import struct
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+from resamp.files.codecs.base import require_bytes
+
+# Boxes whose children follow some fields of their own.
+_FIELD_BYTES = {b"meta": 4, b"iref": 4, b"iinf": 6, b"stsd": 8, b"av01": 78}
+
+
+class Box(NamedTuple):
+    """The content of a box lies from `start` to `end`."""
+
+    name: bytes
+    start: int
+    end: int
+
+
+def children(data: bytes | bytearray, parent: Box | None = None) -> Iterator[Box]:
+    """The boxes directly inside `parent`, or at the top of the file."""
+    position = parent.start + _FIELD_BYTES.get(parent.name, 0) if parent else 0
+    end = parent.end if parent else len(data)
+    while position + 8 <= end:
+        name, head, length = _header(bytes(data[position : position + 16]), end - position)
+        if length < head or position + length > end:
+            return
+        yield Box(name, position + head, position + length)
+        position += length
+
+
+def find(data: bytes | bytearray, path: bytes) -> list[Box]:
+    """Every box at a path such as `meta/iprp/ipco`."""
+    above, _, name = path.rpartition(b"/")
+    parents: list[Box | None] = [*find(data, above)] if above else [None]
+    return [each for parent in parents for each in children(data, parent) if each.name == name]
+
+
+def box(name: bytes, content: bytes) -> bytes:
+    """One box, ready to write."""
+    return (len(content) + 8).to_bytes(4) + name + content
+
+
+def require_whole(stream: BinaryIO) -> None:
+    """Raise `EOFError` if the file ends before its image data does; then rewind."""
+    position, end, name = 0, stream.seek(0, 2), b""
+    while name != b"mdat" and position < end:
+        require_bytes(stream, position + 8)
+        stream.seek(position)
+        name, head, length = _header(stream.read(16), end - position)
+        position += max(length, head)
+    require_bytes(stream, position)
+    stream.seek(0)
+
+
+def _header(head: bytes, rest: int) -> tuple[bytes, int, int]:
+    """A box's name, its header's length and its whole length."""
+    length, name = struct.unpack_from(">I4s", head)
+    return (name, 16, int.from_bytes(head[8:16])) if length == 1 else (name, 8, length or rest)

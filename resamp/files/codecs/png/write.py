@@ -1,0 +1,58 @@
+"""PNG and APNG: the order of the chunks. Rows are compressed as their bands arrive."""
+
+import struct
+from contextlib import closing
+from itertools import count
+from typing import BinaryIO
+
+from resamp.errors import Notice
+from resamp.files.codecs.png.chunks import SIGNATURE, chunk, metadata_chunks
+from resamp.files.codecs.png.deflate import compressed_rows
+from resamp.files.codecs.png.read import scan
+from resamp.files.options import WriteOptions
+from resamp.image.picture import Picture
+
+__all__ = ["encode", "scan"]
+
+
+def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
+    """Write a PNG. An animation's frames are whole, and each replaces the one before."""
+    height, width, channels = picture.frames[0].shape
+    palette = None if picture.bilevel else picture.palette
+    bits, kind = 8 * picture.frames[0].dtype.itemsize, (0, 4, 2, 6)[channels - 1]
+    if picture.bilevel:
+        bits = 1
+    elif palette is not None:
+        bits, kind = next(each for each in (1, 2, 4, 8) if len(palette) <= 2**each), 3
+
+    head = [SIGNATURE, chunk(b"IHDR", struct.pack(">IIBB3x", width, height, bits, kind))]
+    head += metadata_chunks(picture.metadata)
+    if palette is not None:
+        head.append(chunk(b"PLTE", palette[:, :3].tobytes()))
+        if picture.alpha:
+            head.append(chunk(b"tRNS", palette[:, 3].tobytes().rstrip(b"\xff") or b"\xff"))
+    if picture.animated:
+        head.append(chunk(b"acTL", struct.pack(">II", len(picture.frames), picture.plays)))
+    stream.write(b"".join(head))
+
+    sequence = count()
+    for index, frame in enumerate(picture.frames):
+        if picture.animated:
+            delay = _fraction(picture.delays[index])
+            control = struct.pack(">III8xHH2x", next(sequence), width, height, *delay)
+            stream.write(chunk(b"fcTL", control))
+        with closing(compressed_rows(frame, bits, options.compression)) as pieces:
+            for piece in pieces:
+                if index:
+                    stream.write(chunk(b"fdAT", next(sequence).to_bytes(4) + piece))
+                else:
+                    stream.write(chunk(b"IDAT", piece))
+    stream.write(chunk(b"IEND"))
+
+
+def _fraction(milliseconds: float) -> tuple[int, int]:
+    """The delay in seconds, as two 16-bit numbers."""
+    from fractions import Fraction
+
+    seconds = min(milliseconds / 1000, 65535)
+    return Fraction(seconds).limit_denominator(int(65535 / max(seconds, 1))).as_integer_ratio()

@@ -1,0 +1,113 @@
+"""Fitting a picture to what a format holds, with one notice for each loss."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from resamp.arrays import Array, convert_depth, full_scale, store
+from resamp.errors import FileError, Notice
+from resamp.files.convert.metadata import carried
+from resamp.files.formats import Format, Holds
+from resamp.image.picture import Model, Picture
+
+
+def adapted(
+    picture: Picture,
+    format: Format,
+    strip: bool,
+    matte: tuple[float, float, float],
+    depth_asked: bool,
+    notice: Notice,
+) -> Picture:
+    """The picture with only what `format` holds. Pixels are converted as they are rendered."""
+    # Without the decoded arrays, every conversion below is lazy.
+    picture = _frames(picture.with_frames(picture.frames), format, notice)
+    picture = _palette(picture, format, notice)
+    picture = picture if format.dtypes is None else picture.positive()
+    picture = _bands(picture, format, notice)
+    if picture.model == Model.CMYK and Holds.CMYK not in format.holds:
+        from resamp.files.convert.colour import cmyk_as_rgb
+
+        picture = cmyk_as_rgb(picture, notice)
+    if picture.alpha and Holds.ALPHA not in format.holds:
+        notice(f"flattened the transparency, since {format.label} has no alpha")
+        picture = _flattened(picture, matte)
+    picture = _depth(picture, format, depth_asked, notice)
+    return carried(picture, format, strip, notice)
+
+
+def _frames(picture: Picture, format: Format, notice: Notice) -> Picture:
+    count = len(picture.frames)
+    if count == 1:
+        return replace(picture, delays=())
+    if picture.animated and Holds.ANIMATION in format.holds:
+        return picture
+    if Holds.PAGES in format.holds:
+        if picture.animated:
+            notice(f"wrote the animation's {count} frames as pages, and dropped their timing")
+        return replace(picture, delays=())
+    what = "frames" if picture.animated else "pages"
+    notice(f"kept only the first of {count} {what}, since {format.label} cannot hold the rest")
+    return replace(picture.with_frames(picture.frames[:1]), delays=(), pages=())
+
+
+def _palette(picture: Picture, format: Format, notice: Notice) -> Picture:
+    if picture.palette is None or (picture.bilevel and Holds.BILEVEL in format.holds):
+        return picture
+    needs = Holds.PALETTE_ALPHA if picture.alpha else Holds.PALETTE
+    if needs in format.holds and (len(picture.palette) <= 256 or format.dtypes is None):
+        return picture.coloured()
+    if not picture.bilevel and "quality" not in format.options:
+        notice(f"wrote colours in place of indices, since {format.label} cannot hold the palette")
+    return picture.expanded()
+
+
+def _bands(picture: Picture, format: Format, notice: Notice) -> Picture:
+    bands = picture.bands
+    if bands == picture.model or Holds.BANDS in format.holds:
+        return picture
+    if bands == 3:
+        return replace(picture, model=Model.RGB)
+    if picture.alpha or bands > 4:
+        raise FileError(f"{format.label} cannot hold {picture.channels} bands; use TIFF or .npy")
+    model = Model.GREY if bands == 2 else Model.RGB
+    if Holds.ALPHA in format.holds:
+        notice(f"wrote the last of {bands} bands as alpha")
+        return replace(picture, model=model, alpha=True)
+    notice(f"dropped the last of {bands} bands, since {format.label} cannot hold it")
+    return picture.mapped(lambda pixels: pixels[..., :-1], model=model)
+
+
+def _flattened(picture: Picture, matte: tuple[float, float, float]) -> Picture:
+    if len(set(matte)) > 1:
+        picture = picture.coloured()
+    ground = np.array(picture.fractions_of((*matte, 1))[:-1])
+
+    def flatten(pixels: Array) -> Array:
+        white = full_scale(pixels.dtype)
+        values = pixels.astype(np.promote_types(pixels.dtype, np.float32))
+        opacity = np.clip(values[..., -1:] / white, 0, 1)
+        below = (ground * white).astype(values.dtype)
+        out = np.empty_like(pixels[..., :-1])
+        store(values[..., :-1] * opacity + below * (1 - opacity), out)
+        return out
+
+    return picture.mapped(flatten, alpha=False)
+
+
+def _depth(picture: Picture, format: Format, asked: bool, notice: Notice) -> Picture:
+    dtype = picture.frames[0].dtype if picture.palette is None else picture.palette.dtype
+    if format.dtypes is None or (dtype.name in format.dtypes and picture.palette is None):
+        return picture
+    target = np.dtype(format.dtypes[-1 if dtype.itemsize > 1 and picture.palette is None else 0])
+    if dtype != target and dtype.kind != "b":
+        kind = {"f": " float", "i": " signed"}.get(dtype.kind, "")
+        samples = f"{8 * dtype.itemsize}-bit{kind} samples"
+        if asked and (dtype.kind == "f" or dtype.itemsize != target.itemsize):
+            raise FileError(f"{format.label} cannot hold {samples}; change --depth, or use TIFF")
+        clipped = {"f": ", clipping them to 0-1", "i": ", clipping negative ones"}
+        notice(
+            f"scaled {samples} to the depth of {format.label}, {8 * target.itemsize} bits"
+            + clipped.get(dtype.kind, "")
+        )
+    return picture.recoloured(lambda pixels: convert_depth(pixels, target))

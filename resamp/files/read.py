@@ -1,0 +1,132 @@
+"""From a file or its bytes to an upright picture."""
+
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from resamp.errors import FileError, Notice
+from resamp.files.codecs.base import Contents, codec_of, decoding
+from resamp.files.formats import HEAD_BYTES, JPEG, Format, sniff
+from resamp.image.orientation import upright, upright_size
+from resamp.image.picture import Picture
+
+
+class Header(NamedTuple):
+    """Each frame's upright (height, width), and about how many bytes all take once decoded."""
+
+    format: Format
+    sizes: list[tuple[int, int]]
+    nbytes: int
+
+    @property
+    def pixels(self) -> int:
+        """How many pixels all frames have together."""
+        return sum(height * width for height, width in self.sizes)
+
+
+def check_pixels(what: str, sizes: list[tuple[int, int]], limit: int) -> None:
+    """Refuse frames of these sizes if together they are above the limit."""
+    pixels = sum(height * width for height, width in sizes)
+    if pixels > limit:
+        frames = f" in {len(sizes)} frames" if len(sizes) > 1 else ""
+        amount = f"{pixels:,} pixels ({sizes[0][1]}x{sizes[0][0]}{frames})"
+        raise FileError(
+            f"the {what} has {amount if pixels < 1e24 else 'countless pixels'}, "
+            f"above the limit of {limit:,}; raise it with --max-pixels"
+        )
+
+
+class ImageFile:
+    """An open file whose headers have been read, and whose pixels have not."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._notices: list[str] = []
+        self.header, self._contents = _scan(stream, self._notices.append)
+
+    def read(self, notice: Notice, *, keep_palette: bool = False, reduction: float = 1) -> Picture:
+        """Decode the upright picture. The caller has checked `header` against the pixel limit.
+
+        A format that can decode at a smaller size may reduce by up to `reduction`.
+        """
+        header, factor = self.header, 1
+        if header.format is JPEG:
+            factor = next((n for n in (8, 4, 2) if n <= min(reduction, *header.sizes[0])), 1)
+        with decoding(header.format):
+            picture = upright(self._contents.decode(factor), self._contents.orientation)
+            picture = picture if keep_palette else picture.expanded()
+        if picture.metadata.exif.damaged:
+            self._notices.append("dropped malformed EXIF data")
+        for text in dict.fromkeys(self._notices):
+            notice(text)
+        return picture
+
+
+@contextmanager
+def open_image(source: Path | bytes) -> Iterator[ImageFile]:
+    """Open a file, whose format is told by its content."""
+    with _opened(source) as stream:
+        yield ImageFile(stream)
+
+
+def probe(source: Path | bytes) -> Header:
+    """Read the headers only."""
+    with open_image(source) as file:
+        return file.header
+
+
+def read(
+    source: Path | bytes,
+    *,
+    max_pixels: int,
+    notice: Notice,
+    keep_palette: bool = False,
+    reduction: Callable[[int, int], float] | None = None,
+) -> Picture:
+    """Decode a file. `reduction(height, width)` is the most that it may be reduced by."""
+    with open_image(source) as file:
+        check_pixels("input", file.header.sizes, max_pixels)
+        most = reduction(*file.header.sizes[0]) if reduction else 1
+        return file.read(notice, keep_palette=keep_palette, reduction=most)
+
+
+@contextmanager
+def _opened(source: Path | bytes) -> Iterator[BinaryIO]:
+    if isinstance(source, bytes):
+        yield io.BytesIO(source)
+        return
+    try:
+        stream = source.open("rb")
+    except FileNotFoundError as error:
+        raise FileError("no such file") from error
+    except IsADirectoryError as error:
+        raise FileError("is a folder, not an image") from error
+    except OSError as error:
+        raise _unreadable(error) from error
+    with stream:
+        yield stream if stream.seekable() else io.BytesIO(stream.read())
+
+
+def _unreadable(error: OSError) -> FileError:
+    return FileError(f"cannot read: {(error.strerror or str(error)).lower()}")
+
+
+def _scan(stream: BinaryIO, notice: Notice) -> tuple[Header, Contents]:
+    try:
+        head = stream.read(HEAD_BYTES)
+        stream.seek(0)
+    except OSError as error:
+        raise _unreadable(error) from error
+    if not head:
+        raise FileError("the file is empty")
+    format = sniff(head)
+    if format is None:
+        raise FileError("not an image, or not in a format that resamp reads")
+    with decoding(format):
+        contents = codec_of(format).scan(stream, notice)
+        if not contents.sizes or min(min(size) for size in contents.sizes) < 1:
+            raise ValueError("it has no pixels")
+    sizes = [upright_size(size, contents.orientation) for size in contents.sizes]
+    nbytes = sum(height * width for height, width in sizes) * contents.pixel_bytes
+    return Header(format, sizes, nbytes), contents

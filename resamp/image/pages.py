@@ -1,0 +1,64 @@
+"""Giving unlike pages the same channels for resampling, and each its own again afterwards."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from resamp.arrays import Array, full_scale
+from resamp.errors import Notice
+from resamp.image.picture import Model, Page, Picture, coloured_metadata
+
+
+def joined(pages: list[Picture], notice: Notice) -> Picture:
+    """One picture of single-frame pictures. Only CMYK that is mixed with others is converted."""
+    if len(pages) == 1:
+        return pages[0]
+    palette = pages[0].palette
+    if palette is None or not all(
+        page.palette is not None and np.array_equal(page.palette, palette) for page in pages
+    ):
+        pages = [page.expanded() for page in pages]
+    if not all(page.inverted for page in pages):
+        pages = [page.positive() for page in pages]
+    if any(page.model != Model.CMYK for page in pages):
+        pages = [_without_cmyk(page, notice) for page in pages]
+    stored = tuple(Page(page.model, page.bands, page.alpha, page.metadata) for page in pages)
+    if any(page.model == Model.RGB for page in pages):
+        pages = [page.coloured() for page in pages]
+    if any(page.alpha for page in pages):
+        pages = [page.with_alpha() for page in pages]
+    bands = max(page.bands for page in pages)
+    arrays = [_padded(page.arrays()[0], page.bands, bands) for page in pages]
+    return pages[0].with_arrays(arrays, sizes=[page.sizes[0] for page in pages], pages=stored)
+
+
+def parted(picture: Picture, index: int) -> Picture:
+    """Render one frame, less the channels that `joined` added and that still say nothing."""
+    pixels = picture.frames[index].array()
+    single = replace(picture, pages=(), sizes=[picture.sizes[index]])
+    if not picture.pages:
+        return single.with_arrays([pixels])
+    page = picture.pages[index]
+    if picture.palette is not None:
+        return single.with_arrays([pixels], metadata=page.metadata)
+    bands, model, metadata = page.bands, page.model, page.metadata
+    if bands == 1 and picture.model == Model.RGB and (pixels[..., 1:3] != pixels[..., :1]).any():
+        # A coloured background has been laid behind a grey page.
+        bands, model, metadata = 3, Model.RGB, coloured_metadata(metadata)
+    alpha = picture.alpha and (page.alpha or (pixels[..., -1] != full_scale(pixels.dtype)).any())
+    kept = [*range(bands), *([-1] if alpha else [])]
+    if len(kept) < pixels.shape[2]:
+        pixels = pixels.take(kept, axis=-1)
+    return single.with_arrays([pixels], model=model, alpha=bool(alpha), metadata=metadata)
+
+
+def _without_cmyk(page: Picture, notice: Notice) -> Picture:
+    if page.model != Model.CMYK:
+        return page
+    from resamp.files.convert.colour import cmyk_as_rgb
+
+    return cmyk_as_rgb(page, notice)
+
+
+def _padded(pixels: Array, bands: int, wanted: int) -> Array:
+    return pixels if bands == wanted else np.insert(pixels, [bands] * (wanted - bands), 0, axis=-1)

@@ -1,0 +1,85 @@
+"""Everything beside the pixels that travels from one file to the next."""
+
+from dataclasses import dataclass, field, replace
+
+from resamp.metadata import xmp
+from resamp.metadata.exif import ORIENTATION, Exif
+
+COMMENT = "Comment"
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """`dpi` is (across, down). `colour_chunks` are PNG's, by name; `text` is (keyword, text)."""
+
+    icc: bytes = b""
+    colour_chunks: dict[bytes, bytes] = field(default_factory=dict)
+    dpi: tuple[float, float] | None = None
+    aspect: tuple[int, int] | None = None  # PNG's pixel density without a unit
+    exif: Exif = field(default_factory=Exif)
+    xmp: bytes = b""
+    iptc: bytes = b""
+    text: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def orientation(self) -> int:
+        """The EXIF orientation from 1 to 8; XMP is asked only when EXIF does not say."""
+        value = self.exif.orientation or xmp.orientation(self.xmp) or 1
+        return value if 1 <= value <= 8 else 1
+
+    @property
+    def comments(self) -> list[str]:
+        """The text, for formats that have no keywords."""
+        return [text if key == COMMENT else f"{key}: {text}" for key, text in self.text]
+
+    def upright(self, transposed: bool) -> "Metadata":
+        """For pixels that have been turned upright, which exchanged their axes if `transposed`."""
+        exif = self.exif.without(ORIENTATION)
+        packet = self.xmp and xmp.cleaned(self.xmp)
+        dpi = self.dpi if self.dpi and min(self.dpi) > 0 else exif.dpi
+        if not transposed:
+            return replace(self, exif=exif, xmp=packet, dpi=dpi)
+        return replace(
+            self,
+            exif=exif.transposed(),
+            xmp=xmp.transposed(packet),
+            dpi=dpi and (dpi[1], dpi[0]),
+            aspect=self.aspect and (self.aspect[1], self.aspect[0]),
+        )
+
+    def resized(self, height: int, width: int) -> "Metadata":
+        """For an image of this size."""
+        packet = self.xmp and xmp.resized(self.xmp, height, width)
+        return replace(self, exif=self.exif.resized(height, width), xmp=packet)
+
+    def stripped(self) -> "Metadata":
+        """Only what says how the colours look."""
+        return Metadata(self.icc, self.colour_chunks)
+
+    def exif_block(self) -> bytes:
+        """The EXIF as bytes; empty if there is none."""
+        return self.exif.to_bytes() if self.exif.tags else b""
+
+
+def exif_from(block: bytes | None) -> Exif:
+    """Parse a file's EXIF block, which may be absent."""
+    return Exif.parse(block) if block else Exif()
+
+
+def coded_colour(primaries: int, transfer: int) -> dict[bytes, bytes]:
+    """The colour chunks for these ITU-T H.273 numbers; none for sRGB or what is shown as it."""
+    if primaries in (0, 1, 2) and transfer in (0, 1, 2, 6, 13):
+        return {}
+    known = (
+        primaries if primaries not in (0, 2) else 1,
+        transfer if transfer not in (0, 2) else 13,
+    )
+    return {b"cICP": bytes([*known, 0, 1])}
+
+
+def text_from(data: bytes) -> str:
+    """Decode a comment of undeclared encoding."""
+    try:
+        return data.rstrip(b"\0").decode()
+    except UnicodeDecodeError:
+        return data.rstrip(b"\0").decode("latin-1")

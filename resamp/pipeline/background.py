@@ -1,0 +1,91 @@
+"""Giving a picture the channels, or the palette entry, that its background needs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from resamp.arrays import full_scale
+from resamp.colour.parsing import Backdrop, Rgba
+from resamp.errors import FileError, Notice
+from resamp.image.picture import Model, Picture
+
+_WHITE = (1.0, 1.0, 1.0)
+
+
+def with_backdrop(
+    picture: Picture, backdrop: Backdrop | None, notice: Notice
+) -> tuple[Picture, list[tuple[float, ...]]]:
+    """The picture, able to hold the background, and that as a pixel of each frame."""
+    count = len(picture.frames)
+    backdrop = backdrop or Backdrop((0, 0, 0, 0 if picture.alpha else 1))
+    if backdrop.colour:
+        picture = _able_to_show(picture, backdrop.colour)
+        pixels = [picture.sample_of(backdrop.colour, frame) for frame in range(count)]
+    else:
+        picture, pixel = _with_samples(picture, backdrop.samples)
+        pixels = [pixel] * count
+    if picture.palette is None:
+        return picture, pixels
+    if indexed := _with_entry(picture, pixels[0]):
+        return indexed[0], [(indexed[1],)] * count
+    notice("dropped the palette: it has no room for the background colour")
+    return picture.expanded(), pixels
+
+
+def matte(picture: Picture, backdrop: Backdrop | None) -> tuple[float, float, float]:
+    """What alpha is flattened onto, if the output cannot hold it."""
+    if backdrop is None:
+        return _WHITE
+    if backdrop.colour:
+        return backdrop.colour[:3] if backdrop.colour[3] else _WHITE
+    values = [min(1, max(0, value / _white(picture))) for value in backdrop.samples]
+    if len(values) in (2, 4) and not values[-1]:
+        return _WHITE
+    red, green, blue = values[:3] if len(values) > 2 else values[:1] * 3
+    return red, green, blue
+
+
+def _white(picture: Picture) -> float:
+    return full_scale((picture.frames[0] if picture.palette is None else picture.palette).dtype)
+
+
+def _able_to_show(picture: Picture, colour: Rgba) -> Picture:
+    if len(set(colour[:3])) > 1:
+        picture = picture.coloured()
+    return picture.with_alpha() if colour[3] < 1 else picture
+
+
+def _with_samples(picture: Picture, values: tuple[float, ...]) -> tuple[Picture, tuple[float, ...]]:
+    if len(values) in (3, 4) and picture.bands == Model.GREY:
+        if len(set(values[:3])) > 1:
+            picture = picture.coloured()
+        else:
+            values = values[2:]
+    if len(values) == 1:
+        values *= picture.bands
+    if len(values) == picture.bands:
+        return picture, values + (_white(picture),) * picture.alpha
+    if len(values) == picture.bands + 1:
+        return picture.with_alpha(), values
+    raise FileError(f"--background has {len(values)} numbers, for {picture.bands} colour channels")
+
+
+def _with_entry(picture: Picture, pixel: tuple[float, ...]) -> tuple[Picture, int] | None:
+    """The picture with this colour in its palette, and its index. No index in use changes."""
+    palette = picture.palette
+    assert palette is not None
+    colour = np.rint(pixel)
+    if not ((colour >= 0) & (colour <= _white(picture))).all():
+        raise FileError(f"the background is outside the range of {palette.dtype.name} samples")
+    invisible = picture.alpha and colour[-1] == 0
+    matches = palette[:, -1] == 0 if invisible else (palette == colour).all(axis=1)
+    if matches.any():
+        return picture, int(matches.argmax())
+    free = np.ones(np.iinfo(picture.frames[0].dtype.str).max + 1, bool)
+    for indices in picture.arrays():
+        free[indices] = False
+    if not free.any():
+        return None
+    index = min(len(palette), int(np.flatnonzero(free)[-1]))
+    entries = [palette[:index], colour.astype(palette.dtype)[None], palette[index + 1 :]]
+    return replace(picture, palette=np.concatenate(entries)), index

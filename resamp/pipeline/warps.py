@@ -1,0 +1,88 @@
+"""Rotating and warping as operations. Apart from zooming, so that a zoom starts sooner."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from resamp.arrays import Array
+from resamp.core.sampling import Sampling
+from resamp.core.warp.rotate import rotate_raster
+from resamp.core.warp.warp import warp_raster
+from resamp.files.warp_files import read_map
+from resamp.geometry.canvas import place, rotation
+from resamp.geometry.curved import CoordinateMap, Lens
+from resamp.geometry.matrices import Perspective, translation
+from resamp.geometry.sizes import Shape
+from resamp.geometry.transforms import Transform
+from resamp.image.picture import Picture
+from resamp.image.raster import Raster
+
+
+@dataclass(frozen=True)
+class Rotate:
+    """Turn about the centre."""
+
+    degrees: float
+    canvas: str
+
+    def shape(self, source: Shape) -> Shape:
+        return rotation(source, self.degrees, self.canvas)[1]
+
+    def reduction(self, height: int, width: int) -> float:
+        return 1
+
+    def shows_background(self, edge: str) -> bool:
+        upright = self.degrees % (180 if self.canvas == "same" else 90) == 0
+        return edge == "constant" and self.canvas != "crop" and not upright
+
+    def raster(self, picture: Picture, image: Array, full: Shape, sampling: Sampling) -> Raster:
+        return rotate_raster(image, self.degrees, self.canvas, sampling)
+
+
+Maker: TypeAlias = Callable[[Shape, Shape], Transform]
+"""Makes a transform for a source and an output of these shapes. It must survive pickling."""
+
+
+def lens(coefficients: Sequence[float], source: Shape, output: Shape) -> Transform:
+    """A lens about the source's centre, which lands on the output's."""
+    a, b, c = coefficients
+    centred = translation((output[1] - source[1]) / 2, (output[0] - source[0]) / 2)
+    return centred @ Lens(a, b, c, source)
+
+
+def corners(numbers: Sequence[float], source: Shape, output: Shape) -> Transform:
+    """A quadrilateral that fills the output."""
+    return Perspective.from_corners(numbers, output)
+
+
+def stored_map(path: Path, source: Shape, output: Shape) -> Transform:
+    """A map, read where it is used, since it may be too large to send to a worker."""
+    return CoordinateMap(read_map(path))
+
+
+@dataclass(frozen=True)
+class Warp:
+    """Resample through a transform."""
+
+    transform: Transform | Maker
+    size: Shape | None
+    canvas: str
+
+    def shape(self, source: Shape) -> Shape:
+        return self._placed(source)[1]
+
+    def reduction(self, height: int, width: int) -> float:
+        return 1
+
+    def shows_background(self, edge: str) -> bool:
+        return True
+
+    def raster(self, picture: Picture, image: Array, full: Shape, sampling: Sampling) -> Raster:
+        return warp_raster(image, *self._placed(full), sampling)
+
+    def _placed(self, source: Shape) -> tuple[Transform, Shape]:
+        transform = self.transform
+        if not isinstance(transform, Transform):
+            transform = transform(source, self.size or source)
+        return place(transform, source, self.size, self.canvas)

@@ -1,0 +1,93 @@
+"""Settings that hold for a whole process.
+
+Only resamp's own programs, the command line and a cluster's workers, may import this module. The
+library runs in other people's processes, and leaves them as it found them.
+"""
+
+import gc
+import os
+import signal
+import sys
+import warnings
+from functools import cache
+
+from resamp import threads
+
+_BLAS_VARIABLES = (
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_LARGEST_REUSED_BLOCK = 24 << 20
+
+
+def start_command() -> None:
+    """Prepare a process that runs one command and then exits. Call it before importing NumPy."""
+    # Leaving by an exception lets a half-written file be removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # Imports make many objects and no garbage. Searching them as they load, and again at exit,
+    # would be a tenth of a small job's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    _replace_closed_streams()
+    if "numpy" not in sys.modules:
+        # Our own threads share out the work, so BLAS need never start any.
+        os.environ.update(dict.fromkeys(_BLAS_VARIABLES, "1"))
+        threads.serial_blas.already_serial = True
+
+
+def end_command() -> None:
+    """Make the exit that follows quick and quiet."""
+    _abandon_broken_streams()
+    gc.freeze()
+
+
+def prepare_for_images() -> None:
+    """Leave it to our notices to say what is odd, and to --max-pixels what is too large."""
+    from PIL import Image
+
+    Image.MAX_IMAGE_PIXELS = None
+    warnings.filterwarnings("ignore", module=r"PIL\.|imageio\.")
+    warnings.filterwarnings("ignore", message=r"Reading `\.npy`")
+    silence_logs("PIL", "imagecodecs", "imageio", "tifffile")
+    _reuse_freed_memory()
+
+
+def silence_logs(*libraries: str) -> None:
+    """Keep these libraries' log records off standard error."""
+    import logging
+
+    for library in libraries:
+        logging.getLogger(library).setLevel(logging.CRITICAL)
+
+
+@cache
+def _reuse_freed_memory() -> None:
+    """Make glibc keep freed arrays for reuse, as it does once it has seen a large one freed.
+
+    Otherwise it hands each band's temporaries back to the system, and page faults double the time.
+    """
+    import numpy as np
+
+    np.empty(_LARGEST_REUSED_BLOCK, np.uint8)
+
+
+def _replace_closed_streams() -> None:
+    """Give a stream that the shell closed (`>&-`) a stand-in that fails only if it is used."""
+    for name, mode, flags in (
+        ("stdin", "r", os.O_WRONLY),
+        ("stdout", "w", os.O_RDONLY),
+        ("stderr", "w", os.O_WRONLY),
+    ):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, flags), mode))
+
+
+def _abandon_broken_streams() -> None:
+    """Keep Python from failing again, and loudly, as it flushes them on exit."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
