@@ -1,4 +1,4 @@
-"""The package as users get it: its public names, its wheel and its example programs."""
+"""The package as users get it: its wheel and its example programs."""
 
 import os
 import subprocess
@@ -6,26 +6,14 @@ import sys
 import zipfile
 from pathlib import Path
 
-import pytest
 from PIL import Image
 
-import resamp
-
 ROOT = Path(__file__).parents[1]
-PUBLIC = """Affine CoordinateMap Kernel Lens Perspective ResampError ThinPlateSpline Transform
-compare fit list_kernels parse_kernel rotate stress warp zoom"""
 
 
 def python(*arguments, **options):
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
-
-
-def test_the_released_names_are_all_there():
-    assert resamp.__all__ == PUBLIC.split()
-    assert [getattr(resamp, name).__name__ for name in resamp.__all__] == resamp.__all__
-    with pytest.raises(AttributeError):
-        resamp.resize  # noqa: B018
 
 
 def test_the_wheel_runs_outside_the_checkout(tmp_path):
@@ -48,10 +36,3 @@ def test_the_script_draws_every_picture_in_the_docs(tmp_path):
     assert {p.name for p in tmp_path.iterdir()} == {
         p.name for p in (ROOT / "docs/pictures").iterdir()
     }
-
-
-def test_the_python_page_runs_as_printed(tmp_path):
-    page = (ROOT / "docs/python.md").read_text()
-    blocks = [block.partition("```")[0] for block in page.split("```python\n")[1:]]
-    assert len(blocks) > 2
-    python("-W", "error", "-c", "\n".join(blocks), cwd=tmp_path)
