@@ -110,7 +110,7 @@ def _sheet_saver(name: str, inputs: list[str]) -> Callable[[Sequence[Trial]], No
 
     def saver(trials: Sequence[Trial]) -> None:
         stream = io.BytesIO()
-        write(Picture.of([sheet(trials)], format), stream, format, WriteOptions(), notice=say)
+        write(Picture.of([sheet(trials)]), stream, format, WriteOptions(), notice=say)
         save(name, stream.getvalue())
 
     return saver

@@ -96,7 +96,7 @@ def warp(
 
 
 def _from_points(path: Path, model: str) -> "Transform":
-    from resamp.files.warp_files import read_points
+    from resamp.files.control_points import read_points
     from resamp.geometry.curved import ThinPlateSpline
     from resamp.geometry.matrices import Affine, Perspective
 

@@ -3,10 +3,11 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from resamp.errors import FileError, Notice
+from resamp.errors import FileError, Notice, os_cause
 from resamp.files.codecs.base import Contents, codec_of, decoding
 from resamp.files.formats import HEAD_BYTES, JPEG, Format, sniff
 from resamp.image.orientation import upright, upright_size
@@ -60,7 +61,7 @@ class ImageFile:
             self._notices.append("dropped malformed EXIF data")
         for text in dict.fromkeys(self._notices):
             notice(text)
-        return picture
+        return replace(picture, source_format=header.format.name)
 
 
 @contextmanager
@@ -99,7 +100,7 @@ def _opened(source: Path | bytes) -> Iterator[BinaryIO]:
     try:
         stream = source.open("rb")
     except FileNotFoundError as error:
-        raise FileError("no such file") from error
+        raise FileError(os_cause(error)) from error
     except IsADirectoryError as error:
         raise FileError("is a folder, not an image") from error
     except OSError as error:
@@ -109,7 +110,7 @@ def _opened(source: Path | bytes) -> Iterator[BinaryIO]:
 
 
 def _unreadable(error: OSError) -> FileError:
-    return FileError(f"cannot read: {(error.strerror or str(error)).lower()}")
+    return FileError(f"cannot read: {os_cause(error)}")
 
 
 def _scan(stream: BinaryIO, notice: Notice) -> tuple[Header, Contents]:

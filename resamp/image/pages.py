@@ -55,7 +55,7 @@ def parted(picture: Picture, index: int) -> Picture:
 def _without_cmyk(page: Picture, notice: Notice) -> Picture:
     if page.model != Model.CMYK:
         return page
-    from resamp.files.convert.colour import cmyk_as_rgb
+    from resamp.image.srgb import cmyk_as_rgb
 
     return cmyk_as_rgb(page, notice)
 

@@ -11,7 +11,6 @@ from resamp.arrays import Array, full_scale
 from resamp.colour.curves import Curve
 from resamp.colour.parsing import Rgba
 from resamp.errors import Notice
-from resamp.files.formats import Format
 from resamp.image.raster import Raster
 from resamp.metadata.model import Metadata
 
@@ -46,7 +45,6 @@ class Picture:
     """
 
     frames: list[Raster]
-    format: Format
     model: Model
     alpha: bool
     sizes: list[tuple[int, int]]  # each frame's (height, width) at full resolution
@@ -60,10 +58,11 @@ class Picture:
     bits: int = 16  # how many bits of 16-bit samples the file filled
     inverted: bool = False  # grey measurements in which zero is white
     channel_axis: bool = False  # a single channel was stored as (height, width, 1)
+    source_format: str = ""  # the name of the format that it was read from, if it was read
     decoded: list[Array] | None = field(default=None, repr=False)
 
     @staticmethod
-    def of(arrays: list[Array], format: Format, **fields: Any) -> "Picture":
+    def of(arrays: list[Array], **fields: Any) -> "Picture":
         """Wrap arrays. Unless told otherwise, 1 to 4 channels are grey or RGB, with alpha last."""
         arrays = [each[..., None] if each.ndim == 2 else each for each in arrays]
         palette = fields.get("palette")
@@ -77,7 +76,7 @@ class Picture:
         model = fields.setdefault("model", Model.RGB if channels in (3, 4) else Model.GREY)
         fields.setdefault("alpha", channels == model + 1)
         fields.setdefault("sizes", [each.shape[:2] for each in arrays])
-        return Picture([Raster.of(each) for each in arrays], format, decoded=arrays, **fields)
+        return Picture([Raster.of(each) for each in arrays], decoded=arrays, **fields)
 
     @property
     def animated(self) -> bool:
@@ -192,7 +191,7 @@ class Picture:
         """The declared transfer curve: one for all channels but alpha, or one for each."""
         from resamp.colour.declared_curves import curves_of
 
-        return curves_of(self.metadata, self.bands, notice)
+        return curves_of(self.metadata.icc, self.metadata.colour_chunks, self.bands, notice)
 
 
 def luma(red: Any, green: Any, blue: Any) -> Any:
@@ -202,10 +201,12 @@ def luma(red: Any, green: Any, blue: Any) -> Any:
 
 def coloured_metadata(metadata: Metadata) -> Metadata:
     """The metadata of a grey picture, for the same picture as RGB."""
-    if metadata.icc[16:20] != b"GRAY":
+    if not metadata.icc:
         return metadata
-    from resamp.files.convert.colour import grey_as_rgb
+    from resamp.colour.icc import grey_as_rgb, space_of
 
+    if space_of(metadata.icc) != "GRAY":
+        return metadata
     return replace(metadata, icc=grey_as_rgb(metadata.icc))
 
 

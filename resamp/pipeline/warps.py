@@ -9,7 +9,7 @@ from resamp.arrays import Array
 from resamp.core.sampling import Sampling
 from resamp.core.warp.rotate import rotate_raster
 from resamp.core.warp.warp import warp_raster
-from resamp.files.warp_files import read_map
+from resamp.files.coordinate_maps import read_map
 from resamp.geometry.canvas import place, rotation
 from resamp.geometry.curved import CoordinateMap, Lens
 from resamp.geometry.matrices import Perspective, translation

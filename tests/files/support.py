@@ -7,7 +7,7 @@ import zlib
 import numpy as np
 from PIL import Image, ImageSequence
 
-from resamp.files.formats import NPY, format_named
+from resamp.files.formats import format_named
 from resamp.files.options import WriteOptions
 from resamp.files.read import read
 from resamp.files.write import write
@@ -75,7 +75,7 @@ def pixels(source, notices=None, **settings):
 def store(picture, format, notices=None, *, matte=(1, 1, 1), depth_asked=False, **options):
     """Write a picture or an array to a pipe; notices are treated as in `load`."""
     if isinstance(picture, np.ndarray):
-        picture = Picture.of([picture], NPY)
+        picture = Picture.of([picture])
     pipe = Pipe()
     notice = _unexpected if notices is None else notices.append
     settings = {"notice": notice, "matte": matte, "depth_asked": depth_asked}

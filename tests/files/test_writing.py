@@ -22,7 +22,7 @@ from files.support import (
 from PIL import Image, ImageOps
 
 from resamp.errors import FileError
-from resamp.files.formats import PNG, format_named
+from resamp.files.formats import format_named
 from resamp.files.options import WriteOptions
 from resamp.files.write import write
 from resamp.image.picture import Picture
@@ -36,7 +36,7 @@ def npy(array):
 
 
 def lazy(shape, render):
-    return Picture.of([smooth()], PNG).with_frames([Raster(shape, np.dtype("u1"), 4, render)])
+    return Picture.of([smooth()]).with_frames([Raster(shape, np.dtype("u1"), 4, render)])
 
 
 @pytest.mark.parametrize("name", ["png", "tiff", "webp", "avif", "bmp", "tga"])
@@ -177,7 +177,7 @@ def test_a_full_disk_passes_through(name):
             raise OSError(errno.ENOSPC, "full")
 
     with pytest.raises(OSError, match="full"):
-        write(Picture.of([smooth()], PNG), Full(), format_named(name), WriteOptions(), notice=len)
+        write(Picture.of([smooth()]), Full(), format_named(name), WriteOptions(), notice=len)
 
 
 def test_threads_do_not_disturb_each_other():
@@ -198,7 +198,7 @@ def test_every_wild_file_converts_and_still_looks_the_same(images, capfd):
             with Image.open(path) as source:
                 expected = ImageOps.exif_transpose(source).convert("RGBA")
             assert distance(reference.convert("RGBA"), expected).mean() < 1, path.name
-        for name in {"jpeg", picture.format.name} & {*WRITABLE}:
+        for name in {"jpeg", picture.source_format} & {*WRITABLE}:
             again = load(store(picture, name, []))
             assert again.sizes == (picture.sizes if name != "jpeg" else picture.sizes[:1])
     assert capfd.readouterr().err == ""

@@ -2,7 +2,6 @@
 
 import io
 import struct
-from dataclasses import replace
 from typing import BinaryIO
 
 from PIL.BmpImagePlugin import DibImageFile
@@ -29,8 +28,7 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
     stream.seek(best.offset)
     icon = io.BytesIO(read_exactly(stream, best.size))
     if icon.getvalue().startswith(SIGNATURE):
-        png = png_reading.scan(icon, notice)
-        return png._replace(decode=lambda reduction: replace(png.decode(reduction), format=ICO))
+        return png_reading.scan(icon, notice)
 
     def decode(_: int) -> Picture:
         return pillow.picture_of(file.frame(file.entry.index(best)), ICO)

@@ -57,7 +57,7 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
             pixels, reduction = widened(jpeg8_decode(data), bits), 1
         sizes = [(height, width)]
         return Picture.of(
-            [pixels], JPEG, model=model, metadata=metadata, sizes=sizes, reduction=reduction
+            [pixels], model=model, metadata=metadata, sizes=sizes, reduction=reduction
         )
 
     return Contents([(height, width)], channels * -(-bits // 8), decode, metadata.orientation)

@@ -12,7 +12,6 @@ from numpy.lib import format as header
 
 from resamp.errors import FileError, Notice
 from resamp.files.codecs.base import Contents, require_bytes
-from resamp.files.formats import NPY
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
 
@@ -35,7 +34,7 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
         array = flat.reshape(shape, order="F" if fortran else "C")
         array = np.ascontiguousarray(array, dtype.newbyteorder("="))
         model = Model.RGB if bands == 3 else Model.GREY
-        return Picture.of([array], NPY, model=model, alpha=False, channel_axis=len(shape) == 3)
+        return Picture.of([array], model=model, alpha=False, channel_axis=len(shape) == 3)
 
     return Contents([(shape[0], shape[1])], bands * dtype.itemsize, decode)
 

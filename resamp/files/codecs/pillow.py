@@ -87,7 +87,7 @@ def picture_of(image: Image.Image, format: Format, **fields: Any) -> Picture:
         palette = np.array(image.getpalette("RGBA") or [], np.uint8).reshape(-1, 4)
         if (palette[:, 3] == 255).all():
             palette = palette[:, :3]
-    return Picture.of([pixels], format, palette=palette, **fields)
+    return Picture.of([pixels], palette=palette, **fields)
 
 
 def animation_of(image: Image.Image, count: int, format: Format, **fields: Any) -> Picture:
@@ -98,7 +98,7 @@ def animation_of(image: Image.Image, count: int, format: Format, **fields: Any) 
         image.load()
         frames.append(array_of(image))
         delays.append(image.info.get("duration", 0))
-    return Picture.of(frames, format, delays=tuple(delays) if count > 1 else (), **fields)
+    return Picture.of(frames, delays=tuple(delays) if count > 1 else (), **fields)
 
 
 def images_of(picture: Picture) -> Iterator[Image.Image]:

@@ -9,7 +9,6 @@ import numpy as np
 from resamp.arrays import Array, full_scale
 from resamp.errors import Notice
 from resamp.files.codecs.base import Contents, read_exactly
-from resamp.files.formats import PNM
 from resamp.files.options import WriteOptions
 from resamp.image.picture import BLACK_AND_WHITE, Model, Picture, luma
 from resamp.image.samples import stretched
@@ -42,8 +41,8 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
         samples = samples.astype(dtype).reshape(height, width, channels)
         metadata = Metadata(text=tuple(comments))
         if bilevel:
-            return Picture.of([1 - samples], PNM, palette=BLACK_AND_WHITE, metadata=metadata)
-        return Picture.of([stretched(samples, top)], PNM, metadata=metadata)
+            return Picture.of([1 - samples], palette=BLACK_AND_WHITE, metadata=metadata)
+        return Picture.of([stretched(samples, top)], metadata=metadata)
 
     return Contents([(height, width)], channels * dtype.itemsize, decode)
 

@@ -26,7 +26,7 @@ def adapted(
     picture = picture if format.dtypes is None else picture.positive()
     picture = _bands(picture, format, notice)
     if picture.model == Model.CMYK and Holds.CMYK not in format.holds:
-        from resamp.files.convert.colour import cmyk_as_rgb
+        from resamp.image.srgb import cmyk_as_rgb
 
         picture = cmyk_as_rgb(picture, notice)
     if picture.alpha and Holds.ALPHA not in format.holds:

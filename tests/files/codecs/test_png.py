@@ -12,7 +12,6 @@ from PIL import Image, ImageDraw
 
 from resamp import threads
 from resamp.files.codecs.png.filters import Filter, filtered
-from resamp.files.formats import PNG
 from resamp.image.picture import Picture
 
 
@@ -58,7 +57,7 @@ def screenshot():
 
 
 def in_short_bands(image):
-    picture = Picture.of([np.asarray(image)], PNG)
+    picture = Picture.of([np.asarray(image)])
     return picture.with_frames([dataclasses.replace(picture.frames[0], band_height=8)])
 
 

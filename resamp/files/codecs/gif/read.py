@@ -12,7 +12,6 @@ from resamp.arrays import Array
 from resamp.errors import Notice
 from resamp.files.codecs import pillow
 from resamp.files.codecs.base import Contents, read_exactly
-from resamp.files.formats import GIF
 from resamp.image.animation import Disposal, Patch, composed
 from resamp.image.picture import Picture
 from resamp.metadata.model import COMMENT, Metadata, text_from
@@ -142,7 +141,6 @@ def _decode(file: _File, height: int, width: int) -> Picture:
             shown[index] = np.where(each == _BLANK, hidden, each).astype(np.uint8)
     return Picture.of(
         shown,
-        GIF,
         palette=palette,
         delays=tuple(frame.delay for frame in frames) if len(frames) > 1 else (),
         plays=file.plays,

@@ -45,7 +45,7 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
         stream.write(own + b"\x08" + coded + b"\0")
     stream.write(b";")
     # A GIF that stays a GIF has lost nothing that it had.
-    if picture.format is not GIF:
+    if picture.source_format != GIF.name:
         for loss in sorted(losses):
             notice(loss)
 

@@ -53,9 +53,9 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
 
         samples = widened(avif_decode(data, numthreads=threads.count()), bits)
         if count == 1:
-            return Picture.of([samples], AVIF, **fields)
+            return Picture.of([samples], **fields)
         delays = pillow.animation_of(image, count, AVIF).delays
-        return Picture.of(list(samples), AVIF, delays=delays, **fields)
+        return Picture.of(list(samples), delays=delays, **fields)
 
     pixel_bytes = len(image.getbands()) * -(-bits // 8)
     sizes = [(image.height, image.width)] * count

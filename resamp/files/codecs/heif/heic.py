@@ -7,7 +7,6 @@ import numpy as np
 from resamp.errors import FileError, Notice
 from resamp.files.codecs.base import Contents
 from resamp.files.codecs.heif.boxes import require_whole
-from resamp.files.formats import HEIC
 from resamp.image.picture import Picture
 from resamp.image.samples import unassociated, widened
 from resamp.metadata.model import Metadata, coded_colour, exif_from
@@ -39,7 +38,7 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
         pixels = widened(pixels, max(bits, 8))
         if image.premultiplied_alpha:
             pixels = unassociated(pixels)
-        return Picture.of([pixels], HEIC, metadata=metadata, bits=bits)
+        return Picture.of([pixels], metadata=metadata, bits=bits)
 
     width, height = image.size
     return Contents([(height, width)], (3 + image.has_alpha) * -(-bits // 8), decode)

@@ -16,7 +16,6 @@ from resamp.errors import Notice
 from resamp.files.codecs import pillow
 from resamp.files.codecs.base import Contents
 from resamp.files.codecs.png.chunks import SIGNATURE, Chunk, chunk, chunks, metadata_of
-from resamp.files.formats import PNG
 from resamp.image.animation import Disposal, Patch, composed, over
 from resamp.image.picture import BLACK_AND_WHITE, Picture
 
@@ -89,7 +88,7 @@ def scan(stream: BinaryIO, notice: Notice) -> Contents:
             arrays = [_keyed(each, key, bits) for each in arrays]
         elif bits == 1:
             palette = BLACK_AND_WHITE
-        picture = Picture.of(arrays, PNG, palette=palette, metadata=metadata)
+        picture = Picture.of(arrays, palette=palette, metadata=metadata)
         picture = _played(picture, frames, height, width)
         if len(frames) == 1:
             return picture

@@ -13,7 +13,6 @@ from resamp.arrays import Array, convert_depth
 from resamp.colour.spaces import from_lab, from_ycbcr
 from resamp.errors import FileError, Notice
 from resamp.files.codecs.base import Contents, require_bytes
-from resamp.files.formats import TIFF
 from resamp.image.orientation import upright, upright_size
 from resamp.image.pages import joined
 from resamp.image.picture import BLACK_AND_WHITE, Model, Picture
@@ -136,7 +135,7 @@ def _plain(pixels: Array, page: Any, metadata: Metadata, notice: Notice) -> Pict
     photometric, model = page.photometric, _MODELS[page.photometric]
     if photometric == PHOTOMETRIC.PALETTE:
         indices = pixels.astype(np.uint8) if pixels.dtype == bool else pixels
-        picture = Picture.of([indices[..., :1]], TIFF, palette=_palette(page), metadata=metadata)
+        picture = Picture.of([indices[..., :1]], palette=_palette(page), metadata=metadata)
         if pixels.shape[2] == 1:
             return picture
         colours = picture.expanded().arrays()[0]
@@ -145,7 +144,7 @@ def _plain(pixels: Array, page: Any, metadata: Metadata, notice: Notice) -> Pict
         white = pixels != (photometric == PHOTOMETRIC.MINISWHITE)
         if pixels.shape[2] == 1:
             indices = white.astype(np.uint8)
-            return Picture.of([indices], TIFF, palette=BLACK_AND_WHITE, metadata=metadata)
+            return Picture.of([indices], palette=BLACK_AND_WHITE, metadata=metadata)
         pixels = pixels * np.uint8(255)
     elif pixels.dtype.kind == "u" and isinstance(page.bitspersample, int):
         pixels = widened(pixels, page.bitspersample)
@@ -176,7 +175,7 @@ def _plain(pixels: Array, page: Any, metadata: Metadata, notice: Notice) -> Pict
         pixels[..., :3] = from_lab(pixels[..., :3])
         metadata = replace(metadata, icc=b"")
     return Picture.of(
-        [pixels], TIFF, model=model, alpha=bool(alphas), metadata=metadata, inverted=inverted
+        [pixels], model=model, alpha=bool(alphas), metadata=metadata, inverted=inverted
     )
 
 

@@ -21,7 +21,6 @@ from files.support import (
 )
 from PIL import Image, ImageSequence
 
-from resamp.files.formats import PNG
 from resamp.image.picture import Picture
 
 ANIMATED = ["gif", "webp", "png"]
@@ -64,7 +63,7 @@ def test_frames_delays_and_plays_cross_formats_without_ghosts(source, target, co
 @pytest.mark.parametrize("name", [*ANIMATED, "avif"])
 @pytest.mark.parametrize("count", [0, 1, 4])
 def test_equal_frames_are_not_merged(name, count):
-    picture = Picture.of([moving_square()[0]] * 3, PNG, delays=(20, 30, 40), plays=count)
+    picture = Picture.of([moving_square()[0]] * 3, delays=(20, 30, 40), plays=count)
     data = store(picture, name)
     assert delays(data) == [20, 30, 40]
     assert (load(data).delays, load(data).plays) == ((20, 30, 40), count)
@@ -72,7 +71,7 @@ def test_equal_frames_are_not_merged(name, count):
 
 def test_gif_transparency_may_begin_after_the_first_frame():
     frames = [np.full((12, 20, 4), 255, np.uint8), *moving_square()]
-    data = store(Picture.of(frames, PNG, delays=(10,) * 4), "gif")
+    data = store(Picture.of(frames, delays=(10,) * 4), "gif")
     assert np.array_equal([visible(each) for each in load(data).arrays()], frames)
     assert np.array_equal(shown(data), frames)
 

@@ -3,7 +3,7 @@
 import pytest
 
 from resamp.errors import FileError
-from resamp.files.warp_files import read_points
+from resamp.files.control_points import read_points
 
 PLAIN = "0,0,1.5,1\n20.25,0,22,-2\n"
 

@@ -1,4 +1,4 @@
-"""The files that describe a warp: control points as people save them, and coordinate maps."""
+"""Files of control points for a warp, as people and spreadsheets save them."""
 
 import csv
 import math
@@ -24,17 +24,6 @@ _OTHER_ORDER = re.compile(
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?][,;\t]).*")
 
 
-def read_map(path: Path) -> Array:
-    """The array in a .npy file, mapped into memory. Nothing is ever unpickled."""
-    try:
-        array: Array = np.lib.format.open_memmap(path, "r")
-    except OSError as error:
-        raise FileError(os_cause(error)) from None
-    except Exception:
-        raise FileError("not a whole .npy file of plain numbers (pickles are not read)") from None
-    return array
-
-
 def read_points(path: Path) -> Array:
     """(n, 4): source x and y, then output x and y. Titles, headers and # comments are skipped."""
     try:
@@ -43,6 +32,7 @@ def read_points(path: Path) -> Array:
         raise FileError(os_cause(error)) from None
     rows: dict[int, list[str]] = {}
     for number, whole in enumerate(text.replace("\N{MINUS SIGN}", "-").splitlines(), 1):
+        # DOS ends a file with Ctrl-Z, and joined files have byte order marks in the middle.
         line = _COMMENT.sub("", whole).strip(" \x1a\N{ZERO WIDTH NO-BREAK SPACE}")
         words = [word for word in re.split(r"[\s,;\"']+", line) if word]
         if not words:
@@ -52,6 +42,7 @@ def read_points(path: Path) -> Array:
                 raise FileError(f"line {number}: the columns must be in the order {_COLUMNS}")
             continue
         rows[number] = _cells(line, number)
+    # A number such as 1,234 could be read two ways, so the file's other numbers decide.
     cells = [cell for row in rows.values() for cell in row]
     marks = {mark for cell in cells if (mark := _decimal_mark(cell))}
     if not marks:
@@ -63,6 +54,7 @@ def read_points(path: Path) -> Array:
 
 
 def _decoded(data: bytes) -> str:
+    """The text, in the encoding that its byte order mark or its zero bytes suggest."""
     if data.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
         encoding = "utf-32"
     elif data.startswith((b"\xff\xfe", b"\xfe\xff")):
@@ -101,6 +93,7 @@ def _cells(line: str, number: int) -> list[str]:
 
 
 def _is_grouped(digits: str, mark: str) -> bool:
+    """Whether `mark` could be separating thousands, as the commas do in 1,234,567."""
     return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+", digits))
 
 
@@ -111,6 +104,7 @@ def _decimal_mark(cell: str) -> str:
 
 
 def _value(cell: str, marks: set[str], number: int) -> float:
+    """The value of a cell on line `number`, in a file that uses these decimal marks."""
     mark = _decimal_mark(cell)
     if not mark and (used := set(cell) & set(".,")):
         if used != marks:

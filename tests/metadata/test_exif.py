@@ -1,0 +1,63 @@
+import struct
+
+import pytest
+from files.support import (
+    convert,
+    opened,
+    saved,
+    smooth,
+    with_chunks,
+)
+from hypothesis import given
+from hypothesis import strategies as st
+from metadata.support import camera_exif
+
+from resamp.metadata.exif import Exif
+
+
+@given(st.lists(st.tuples(st.integers(6, 200), st.integers(0, 255)), max_size=8))
+def test_whatever_is_read_of_damaged_exif_is_written_soundly(changes):
+    block = bytearray(camera_exif())
+    for position, value in changes:
+        block[position % len(block)] = value
+    exif = Exif.parse(bytes(block))
+    again = Exif.parse(exif.to_bytes())
+    assert (again.tags, again.damaged) == (exif.tags, False)
+
+
+def exif_with_thumbnail_and_maker_note():
+    def directory(following, *entries):
+        packed = b"".join(struct.pack("<HHII", *entry) for entry in entries)
+        return struct.pack("<H", len(entries)) + packed + struct.pack("<I", following)
+
+    first, photo = directory(44, (34665, 4, 1, 26)), directory(0, (37500, 7, 10, 74))
+    second = directory(0, (513, 4, 1, 84), (514, 4, 1, 11))
+    return b"Exif\0\0II*\0\x08\0\0\0" + first + photo + second + b"maker note\xff\xd8thumbnail"
+
+
+def test_the_thumbnail_goes_and_the_maker_note_stays_where_it_was():
+    out = convert(saved(smooth(), "JPEG", exif=exif_with_thumbnail_and_maker_note()), "jpeg")
+    assert b"thumbnail" not in out
+    assert opened(out).info["exif"][6 + 74 :].startswith(b"maker note")
+    assert opened(out).getexif().get_ifd(34665) == {37500: b"maker note"}
+
+
+@pytest.mark.parametrize(("note", "told"), [(b"maker note", True), (b"Apple iOS\0", False)])
+def test_a_maker_note_that_moves_in_tiff_gets_a_notice_if_that_harms_it(note, told):
+    exif, notices = exif_with_thumbnail_and_maker_note().replace(b"maker note", note), []
+    out = convert(saved(smooth(), "JPEG", exif=exif), "tiff", notices)
+    assert opened(out).getexif().get_ifd(34665) == {37500: note}
+    assert any("maker note" in each for each in notices) == told
+
+
+@pytest.mark.parametrize("name", ["jpeg", "png", "webp", "avif"])
+@pytest.mark.filterwarnings("ignore::UserWarning:PIL")
+@pytest.mark.parametrize("damage", [b"junk" * 2, b"II*\0\xff\xff\xff\x7f"])
+def test_malformed_exif_is_only_a_notice(name, damage):
+    data = saved(smooth(), "WEBP" if name == "png" else name, exif=camera_exif())
+    data = data.replace(b"II*\0\x08\0\0\0", damage)
+    if name == "png":
+        data = with_chunks(saved(smooth(), "PNG"), eXIf=damage)
+    notices = []
+    assert not opened(convert(data, "jpeg", notices)).getexif()
+    assert notices == ["dropped malformed EXIF data"]
