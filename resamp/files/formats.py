@@ -8,7 +8,8 @@ import struct
 from dataclasses import dataclass
 from enum import Flag, auto
 
-HEAD_BYTES = 64
+HEAD_BYTES = 144  # DICOM's signature follows 128 bytes that may hold anything
+_MAIN_HEAD_BYTES = 64  # how much of the head may decide for a format that is no fallback
 
 
 class Holds(Flag):
@@ -35,7 +36,7 @@ class Holds(Flag):
 
 @dataclass(frozen=True)
 class Format:
-    """`name` is also the codec's module. The fields after `writable` describe writing."""
+    """`signature` is a pattern for a file's first bytes. `holds` to `max_side` describe writing."""
 
     name: str
     label: str
@@ -46,11 +47,11 @@ class Format:
     dtypes: tuple[str, ...] | None = ("uint8",)  # None: any
     options: tuple[str, ...] = ()
     max_side: int = 2**31 - 1
-    fallback: bool = False  # read by one of imageio's general readers, and never written
+    fallback: bool = False  # only read, and known by its content but never by its name
 
     def __reduce__(self) -> tuple[object, tuple[str]]:
         """Formats are compared by identity, also after a trip to another process."""
-        return format_named, (self.name,)
+        return _format_called, (self.name,)
 
 
 _INDEXED = Holds.PALETTE | Holds.PALETTE_ALPHA
@@ -92,6 +93,7 @@ WEBP = Format(
     options=("quality",),
     max_side=16383,
 )
+# AVIF is either the file's main brand, or one of those listed after HEIF's general brand.
 AVIF = Format(
     "avif",
     "AVIF",
@@ -110,6 +112,7 @@ GIF = Format(
     holds=_INDEXED | Holds.ALPHA | Holds.ANIMATION | Holds.TEXT,
     max_side=65535,
 )
+# Two letters prove little, so the header must also have one of its seven known lengths.
 BMP = Format(
     "bmp",
     "BMP",
@@ -136,6 +139,7 @@ NPY = Format(
     holds=Holds.ALPHA | Holds.CMYK | Holds.BANDS,
     dtypes=None,
 )
+# An icon's header has a count, and its first entry has 0 or 1 planes and a small number of bits.
 ICO = Format("ico", "ICO", ("ico",), rb"\0\0\x01\0[^\0]\0.{4}[\0\x01]\0.\0", writable=False)
 HEIC = Format(
     "heic",
@@ -145,33 +149,65 @@ HEIC = Format(
     writable=False,
 )
 
-FORMATS = (PNG, JPEG, TIFF, WEBP, AVIF, GIF, BMP, TGA, PNM, NPY, ICO, HEIC)
+
+def _fallback(name: str, label: str, extensions: str, signature: bytes) -> Format:
+    return Format(name, label, tuple(extensions.split()), signature, writable=False, fallback=True)
+
+
+# The size is followed by 3 or 4 channels, and one of two colour spaces.
+QOI = _fallback("qoi", "QOI", "qoi", rb"qoif.{8}[\3\4][\0\1]")
+
+_MAIN = (PNG, JPEG, TIFF, WEBP, AVIF, GIF, BMP, TGA, PNM, NPY, ICO, HEIC)
+_FALLBACKS = (QOI,)
+FORMATS = _MAIN + _FALLBACKS
 
 
 def format_named(text: str) -> Format | None:
-    """The format with this name or extension, in any case, with or without a dot."""
+    """The format with this name or extension, in any case, with or without a dot.
+
+    A fallback has no name here, so that `-o out.psd` names a folder like any unknown extension.
+    """
     word = text.lower().removeprefix(".")
-    return next((each for each in FORMATS if word in (each.name, *each.extensions)), None)
+    return next((each for each in _MAIN if word in (each.name, *each.extensions)), None)
 
 
 def sniff(head: bytes) -> Format | None:
-    """The format of the file that starts with `head`, its first `HEAD_BYTES` bytes."""
-    for each in FORMATS:
+    """The format of the file that starts with `head`, its first `HEAD_BYTES` bytes.
+
+    The main formats come first, so a DICOM file that is also a TIFF is read as the TIFF.
+    """
+    if main := _first_match(_MAIN, head[:_MAIN_HEAD_BYTES]):
+        return main
+    return TGA if _is_tga(head) else _first_match(_FALLBACKS, head)
+
+
+def _first_match(formats: tuple[Format, ...], head: bytes) -> Format | None:
+    for each in formats:
         if each.signature and re.match(each.signature, head, re.DOTALL):
             return each
-    return TGA if _is_tga(head) else None
+    return None
+
+
+def _format_called(name: str) -> Format:
+    return next(each for each in FORMATS if each.name == name)
+
+
+_TGA_HEADER = struct.Struct("<xBB2xHB4xHHBB")
+_TGA_INDEXED, _TGA_COLOUR, _TGA_GREY = 1, 2, 3
+_TGA_DEPTHS = {_TGA_INDEXED: (8,), _TGA_COLOUR: (16, 24, 32), _TGA_GREY: (1, 8, 16)}
+_TGA_RUN_LENGTH = 8  # added to the kind of image
+_TGA_CORNER = 0x30  # the flags for where the rows start; the others count the bits of alpha
 
 
 def _is_tga(head: bytes) -> bool:
     """TGA has no signature, so every field of the header must agree with the others."""
-    if len(head) < 18:
+    if len(head) < _TGA_HEADER.size:
         return False
-    mapped, kind, entries, entry_bits, width, height, bits, flags = struct.unpack_from(
-        "<xBB2xHB4xHHBB", head
-    )
-    depths = {1: (8,), 2: (16, 24, 32), 3: (1, 8, 16)}.get(kind & ~8, ())
+    mapped, kind, entries, entry_bits, width, height, bits, flags = _TGA_HEADER.unpack_from(head)
+    kind &= ~_TGA_RUN_LENGTH
     if mapped == 1:
         sound_map = entries > 0 and entry_bits in (15, 16, 24, 32)
     else:
-        sound_map = mapped == 0 and entries == 0 and kind & ~8 != 1
-    return sound_map and bits in depths and width * height > 0 and flags & 0xCF in (0, 1, 8)
+        sound_map = mapped == 0 and entries == 0 and kind != _TGA_INDEXED
+    sound_depths = bits in _TGA_DEPTHS.get(kind, ()) and (flags & ~_TGA_CORNER) in (0, 1, 8)
+    return sound_map and sound_depths and width * height > 0

@@ -2,15 +2,18 @@
 
 import io
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+import numpy as np
+
 from resamp.errors import FileError, Notice, os_cause
-from resamp.files.codecs.base import Contents, codec_of, decoding
-from resamp.files.formats import HEAD_BYTES, JPEG, Format, sniff
-from resamp.image.orientation import upright, upright_size
+from resamp.files.codecs.catalogue import open_reader
+from resamp.files.codecs.common.damage import reporting_damage
+from resamp.files.formats import HEAD_BYTES, Format, sniff
+from resamp.image.orientation import upright_size
 from resamp.image.picture import Picture
 
 
@@ -43,32 +46,41 @@ class ImageFile:
     """An open file whose headers have been read, and whose pixels have not."""
 
     def __init__(self, stream: BinaryIO) -> None:
-        self._notices: list[str] = []
-        self.header, self._contents = _scan(stream, self._notices.append)
+        format = _format_of(stream)
+        with reporting_damage(format):
+            self._reader = open_reader(stream, format)
+        layouts = self._reader.layouts
+        sizes = [upright_size((each.height, each.width), each.orientation) for each in layouts]
+        # Unlike pages are all given the channels of the widest.
+        pixel_bytes = max(each.channels * np.dtype(each.dtype).itemsize for each in set(layouts))
+        nbytes = sum(height * width for height, width in sizes) * pixel_bytes
+        self.header = Header(format, sizes, nbytes)
 
     def read(self, notice: Notice, *, keep_palette: bool = False, reduction: float = 1) -> Picture:
         """Decode the upright picture. The caller has checked `header` against the pixel limit.
 
         A format that can decode at a smaller size may reduce by up to `reduction`.
         """
-        header, factor = self.header, 1
-        if header.format is JPEG:
-            factor = next((n for n in (8, 4, 2) if n <= min(reduction, *header.sizes[0])), 1)
-        with decoding(header.format):
-            picture = upright(self._contents.decode(factor), self._contents.orientation)
+        reader = self._reader
+        factor = max((each for each in reader.reductions if each <= reduction), default=1)
+        with reporting_damage(reader.format):
+            picture = reader.picture(reader.iter(keep_palette=True, reduction=factor), factor)
             picture = picture if keep_palette else picture.expanded()
-        if picture.metadata.exif.damaged:
-            self._notices.append("dropped malformed EXIF data")
-        for text in dict.fromkeys(self._notices):
+        damage = ["dropped malformed EXIF data"] if picture.metadata.exif.damaged else []
+        for text in dict.fromkeys([*reader.notices, *damage]):
             notice(text)
-        return replace(picture, source_format=header.format.name)
+        return replace(picture, source_format=reader.format.name)
+
+    def close(self) -> None:
+        """Close the imageio plugin. The stream stays open, since it is the caller's."""
+        self._reader.close()
 
 
 @contextmanager
 def open_image(source: Path | bytes) -> Iterator[ImageFile]:
     """Open a file, whose format is told by its content."""
-    with _opened(source) as stream:
-        yield ImageFile(stream)
+    with _opened(source) as stream, closing(ImageFile(stream)) as file:
+        yield file
 
 
 def probe(source: Path | bytes) -> Header:
@@ -113,7 +125,7 @@ def _unreadable(error: OSError) -> FileError:
     return FileError(f"cannot read: {os_cause(error)}")
 
 
-def _scan(stream: BinaryIO, notice: Notice) -> tuple[Header, Contents]:
+def _format_of(stream: BinaryIO) -> Format:
     try:
         head = stream.read(HEAD_BYTES)
         stream.seek(0)
@@ -124,10 +136,4 @@ def _scan(stream: BinaryIO, notice: Notice) -> tuple[Header, Contents]:
     format = sniff(head)
     if format is None:
         raise FileError("not an image, or not in a format that resamp reads")
-    with decoding(format):
-        contents = codec_of(format).scan(stream, notice)
-        if not contents.sizes or min(min(size) for size in contents.sizes) < 1:
-            raise ValueError("it has no pixels")
-    sizes = [upright_size(size, contents.orientation) for size in contents.sizes]
-    nbytes = sum(height * width for height, width in sizes) * contents.pixel_bytes
-    return Header(format, sizes, nbytes), contents
+    return format

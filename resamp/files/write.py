@@ -4,7 +4,7 @@ import io
 from typing import BinaryIO
 
 from resamp.errors import FileError, Notice
-from resamp.files.codecs.base import codec_of
+from resamp.files.codecs.catalogue import encoder_for
 from resamp.files.convert.pixels import adapted
 from resamp.files.formats import GIF, JPEG, Format
 from resamp.files.options import WriteOptions
@@ -35,10 +35,10 @@ def write(
                 f"which holds at most {format.max_side:,} pixels a side"
             )
     if options.max_bytes is None:
-        codec_of(format).encode(picture, stream, options, notice)
+        encoder_for(format)(picture, stream, options, notice)
         return
     held = io.BytesIO()
-    codec_of(format).encode(picture, held, options, notice)
+    encoder_for(format)(picture, held, options, notice)
     if held.tell() > options.max_bytes:
         raise FileError(
             f"does not fit --max-bytes {options.max_bytes:,}: it takes {held.tell():,} bytes, "

@@ -16,7 +16,15 @@ _CHILDREN = {0: (PHOTO, GPS), PHOTO: (_INTEROPERABILITY,)}
 # Strips, sub-images and thumbnails: offsets to data that is not carried.
 _POINTERS = (273, 279, 324, 325, 330, 513, 514, PHOTO, GPS, _INTEROPERABILITY)
 
-_ASCII, _SHORT, _LONG, _RATIONAL = 2, 3, 4, 5
+# A directory's record is a tag, a type, a count, and four bytes of values or of their offset.
+RECORD_BYTES = 12
+_HEADER_BYTES = 8
+
+# The types of values, and how long a value of each type is. Type 129 is UTF-8 text.
+_BYTE, _ASCII, _SHORT, _LONG, _RATIONAL = 1, 2, 3, 4, 5
+_SIGNED_SHORT, _SIGNED_LONG, _SIGNED_RATIONAL = 8, 9, 10
+_FIRST_64_BIT_TYPE = 16  # only BigTIFF has these
+_INCH, _CENTIMETRE = 2, 3  # units of resolution
 _VALUE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 129: 1}
 _MOST_BYTES = 1 << 24
 _FURTHEST_MAKER_NOTE = 1 << 13
@@ -63,8 +71,8 @@ class Exif:
     def read(stream: BinaryIO, offset: int = 0, only: Container[int] | None = None) -> "Exif":
         """Read a directory of a TIFF structure: the first, or `only` some tags at `offset`."""
         stream.seek(0)
-        head = stream.read(8)
-        if len(head) < 8 or head[:4] not in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+        head = stream.read(_HEADER_BYTES)
+        if len(head) < _HEADER_BYTES or head[:4] not in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
             return Exif(damaged=True)
         reader = _Reader(stream, "<" if head[:2] == b"II" else ">", b"+" in head[:4])
         tags = reader.directory(offset or reader.number(head[4:]), 0, only)
@@ -80,7 +88,7 @@ class Exif:
     def dpi(self) -> tuple[float, float] | None:
         """The resolution tags as dots per inch, across and down."""
         across, down = self._number(_X_RESOLUTION), self._number(_Y_RESOLUTION)
-        scale = {2: 1.0, 3: 2.54}.get(int(self._number(_UNIT) or 2))
+        scale = {_INCH: 1.0, _CENTIMETRE: 2.54}.get(int(self._number(_UNIT) or _INCH))
         return (across * scale, down * scale) if across and down and scale else None
 
     @property
@@ -99,35 +107,35 @@ class Exif:
 
     @property
     def _note_has_room(self) -> bool:
-        return 8 <= self.maker_note_offset <= _FURTHEST_MAKER_NOTE
+        return _HEADER_BYTES <= self.maker_note_offset <= _FURTHEST_MAKER_NOTE
 
     def without(self, *codes: int) -> "Exif":
-        """The same, less these tags of the first directory."""
+        """A copy without these tags of the first directory."""
         return replace(self, tags={c: tag for c, tag in self.tags.items() if c not in codes})
 
     def without_dpi(self) -> "Exif":
-        """The same, less the resolution tags."""
+        """A copy without the resolution tags."""
         return self.without(_X_RESOLUTION, _Y_RESOLUTION, _UNIT)
 
     def with_dpi(self, dpi: tuple[float, float]) -> "Exif":
-        """The same, with this resolution."""
+        """A copy with this resolution."""
         across, down = (Entry(_RATIONAL, struct.pack("<II", *as_ratio(each))) for each in dpi)
-        inches = Entry(_SHORT, b"\2\0")
+        inches = Entry(_SHORT, struct.pack("<H", _INCH))
         return replace(
             self, tags={**self.tags, _X_RESOLUTION: across, _Y_RESOLUTION: down, _UNIT: inches}
         )
 
     def with_description(self, text: str) -> "Exif":
-        """The same, with this image description."""
+        """A copy with this image description."""
         return replace(self, tags={**self.tags, DESCRIPTION: Entry(_ASCII, text.encode() + b"\0")})
 
     def transposed(self) -> "Exif":
-        """The same, with the resolutions across and down exchanged."""
+        """A copy with the resolutions across and down exchanged."""
         other = {_X_RESOLUTION: _Y_RESOLUTION, _Y_RESOLUTION: _X_RESOLUTION}
         return replace(self, tags={other.get(c, c): tag for c, tag in self.tags.items()})
 
     def resized(self, height: int, width: int) -> "Exif":
-        """The same, with every dimension tag that it has set to this size."""
+        """A copy with every dimension tag that it has set to this size."""
         sizes = {_WIDTH: width, _HEIGHT: height, _PIXEL_WIDTH: width, _PIXEL_HEIGHT: height}
 
         def update(tags: Directory) -> Directory:
@@ -143,7 +151,7 @@ class Exif:
         block = bytearray(b"II*\0" if self.order == "<" else b"MM\0*") + bytes(4)
         placed = {}
         if (note := self.maker_note) and self._note_has_room:
-            block += bytes(self.maker_note_offset - 8) + _ordered(note, self.order)
+            block += bytes(self.maker_note_offset - _HEADER_BYTES) + _ordered(note, self.order)
             placed[_MAKER_NOTE] = self.maker_note_offset
         first = append_directory(block, 0, self.tags, self.order, placed)
         struct.pack_into(f"{self.order}I", block, 4, first)
@@ -156,7 +164,7 @@ class Exif:
         if entry.kind == _RATIONAL:
             top, bottom = struct.unpack_from("<II", entry.data)
             return top / bottom if bottom else None
-        if entry.kind in (1, _SHORT, _LONG, 8, 9):
+        if entry.kind in (_BYTE, _SHORT, _LONG, _SIGNED_SHORT, _SIGNED_LONG):
             return int.from_bytes(entry.data[: _VALUE_BYTES[entry.kind]], "little")
         return None
 
@@ -176,7 +184,7 @@ def append_directory(
     """
     block += bytes((base + len(block)) % 2)
     start = len(block)
-    block += struct.pack(f"{order}H", len(tags)) + bytes(12 * len(tags) + 4)
+    block += struct.pack(f"{order}H", len(tags)) + bytes(RECORD_BYTES * len(tags) + 4)
     for index, (code, tag) in enumerate(sorted(tags.items())):
         if isinstance(tag, dict):
             tag = _long(append_directory(block, base, tag, order, placed))
@@ -188,7 +196,7 @@ def append_directory(
                 offset = base + len(block)
                 block += value
             value = struct.pack(f"{order}I", offset)
-        position = start + 2 + 12 * index
+        position = start + 2 + RECORD_BYTES * index
         struct.pack_into(f"{order}HHI4s", block, position, code, tag.kind, tag.length, value)
     return base + start
 
@@ -199,7 +207,7 @@ def _long(value: int) -> Entry:
 
 def _ordered(entry: Entry, order: str) -> bytes:
     """Convert the entry's values between little-endian and `order`, in either direction."""
-    size = 4 if entry.kind in (_RATIONAL, 10) else _VALUE_BYTES[entry.kind]
+    size = 4 if entry.kind in (_RATIONAL, _SIGNED_RATIONAL) else _VALUE_BYTES[entry.kind]
     if order == "<" or size == 1:
         return entry.data
     return b"".join(entry.data[at : at + size][::-1] for at in range(0, len(entry.data), size))
@@ -233,7 +241,7 @@ class _Reader:
             if only is not None and code not in only:
                 continue
             if code in _CHILDREN.get(parent, ()):
-                pointer = self.number(value if kind >= 16 else value[:4])
+                pointer = self.number(value if kind >= _FIRST_64_BIT_TYPE else value[:4])
                 if pointer and (child := self.directory(pointer, code)):
                     tags[code] = child
             elif kind in _VALUE_BYTES and code not in _POINTERS:
@@ -246,7 +254,7 @@ class _Reader:
         return tags
 
     def _bytes(self, offset: int, count: int) -> bytes:
-        if offset < 8 or offset + count > self._length or count > self._budget:
+        if offset < _HEADER_BYTES or offset + count > self._length or count > self._budget:
             self.damaged = True
             return b""
         self._budget -= count

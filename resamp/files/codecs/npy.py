@@ -1,42 +1,55 @@
 """NumPy arrays of (height, width) or (height, width, bands). Nothing is ever unpickled.
 
 An array does not say what its bands mean: three are taken for RGB, and none for alpha.
+imageio has no plugin for .npy files.
 """
 
 import math
 from contextlib import closing
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as header
 
+from resamp.arrays import Array
 from resamp.errors import FileError, Notice
-from resamp.files.codecs.base import Contents, require_bytes
+from resamp.files.codecs.common.damage import (
+    BAD_HEADER,
+    library_decoding,
+)
+from resamp.files.codecs.common.reader import Layout, Reader
+from resamp.files.codecs.common.streams import (
+    read_samples,
+)
+from resamp.files.formats import NPY
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
 
 
-def scan(stream: BinaryIO, notice: Notice) -> Contents:
-    """Read the header."""
-    first = header.read_magic(stream) == (1, 0)
-    read_header = header.read_array_header_1_0 if first else header.read_array_header_2_0
-    shape, fortran, dtype = read_header(stream)
-    if dtype.kind not in "biuf":
-        raise FileError(f"not an image: the array holds {dtype.name}, not real numbers")
-    if len(shape) not in (2, 3) or min(shape) < 1:
-        raise FileError(f"not an image: the array has the shape {shape}")
-    bands = math.prod(shape[2:])
+class NpyReader(Reader):
+    """The array is the one frame."""
 
-    def decode(_: int) -> Picture:
-        require_bytes(stream, stream.tell() + math.prod(shape) * dtype.itemsize)
-        flat = np.empty(math.prod(shape), dtype)
-        stream.readinto(flat.view(np.uint8))  # type: ignore[attr-defined]
-        array = flat.reshape(shape, order="F" if fortran else "C")
-        array = np.ascontiguousarray(array, dtype.newbyteorder("="))
-        model = Model.RGB if bands == 3 else Model.GREY
-        return Picture.of([array], model=model, alpha=False, channel_axis=len(shape) == 3)
+    format = NPY
 
-    return Contents([(shape[0], shape[1])], bands * dtype.itemsize, decode)
+    def parse(self) -> None:
+        with library_decoding(BAD_HEADER):
+            first = header.read_magic(self.stream) == (1, 0)
+            read_header = header.read_array_header_1_0 if first else header.read_array_header_2_0
+            shape, self._fortran, dtype = read_header(self.stream)
+        if dtype.kind not in "biuf":
+            raise FileError(f"not an image: the array holds {dtype.name}, not real numbers")
+        if len(shape) not in (2, 3) or min(shape) < 1:
+            raise FileError(f"not an image: the array has the shape {shape}")
+        self._shape, self._dtype, self._start = tuple(map(int, shape)), dtype, self.stream.tell()
+        self.layouts = [Layout(shape[0], shape[1], math.prod(shape[2:]), dtype.newbyteorder("="))]
+
+    def decode(self, index: int) -> Array:
+        flat = read_samples(self.stream, self._start, math.prod(self._shape), self._dtype)
+        return np.ascontiguousarray(flat.reshape(self._shape, order="F" if self._fortran else "C"))
+
+    def picture_fields(self) -> dict[str, Any]:
+        model = Model.RGB if self.layouts[0].channels == 3 else Model.GREY
+        return {"model": model, "alpha": False, "channel_axis": len(self._shape) == 3}
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:

@@ -1,5 +1,9 @@
-"""PBM, PGM and PPM. Pillow would reduce 16-bit colour to 8 bits, so NumPy reads the samples."""
+"""PBM, PGM and PPM, whose samples NumPy reads and writes.
 
+imageio's plugin would not do (see `common.pillow`): Pillow reduces 16-bit colour to 8 bits.
+"""
+
+import math
 import re
 from contextlib import closing
 from typing import BinaryIO
@@ -8,49 +12,72 @@ import numpy as np
 
 from resamp.arrays import Array, full_scale
 from resamp.errors import Notice
-from resamp.files.codecs.base import Contents, read_exactly
+from resamp.files.codecs.common.damage import (
+    DamageError,
+    TruncatedError,
+    library_decoding,
+)
+from resamp.files.codecs.common.reader import Layout, Reader
+from resamp.files.codecs.common.streams import (
+    read_exactly,
+    read_samples,
+)
+from resamp.files.formats import PNM
 from resamp.files.options import WriteOptions
 from resamp.image.picture import BLACK_AND_WHITE, Model, Picture, luma
 from resamp.image.samples import stretched
 from resamp.metadata.model import COMMENT, Metadata, text_from
 
+# A file starts with P and a digit: 1 to 3 if its samples are text, and these if they are binary.
+_PBM, _PGM, _PPM = 4, 5, 6
+_MOST_DIGITS = 12
 
-def scan(stream: BinaryIO, notice: Notice) -> Contents:
-    """Read the header."""
-    kind = int(read_exactly(stream, 2)[1:])
-    bilevel, channels = kind in (1, 4), 3 if kind in (3, 6) else 1
-    comments: list[tuple[str, str]] = []
-    width, height = _number(stream, comments), _number(stream, comments)
-    top = 1 if bilevel else _number(stream, comments)
-    if not 0 < top < 65536:
-        raise ValueError(f"its largest value is {top}")
-    dtype = np.dtype(np.uint8 if top < 256 else np.uint16)
-    count = height * width * channels
 
-    def decode(_: int) -> Picture:
-        if kind == 4:
-            packed = np.frombuffer(read_exactly(stream, height * -(-width // 8)), np.uint8)
+class PnmReader(Reader):
+    """Reads the first image of a file."""
+
+    format = PNM
+
+    def parse(self) -> None:
+        digit = int(read_exactly(self.stream, 2)[1:])
+        self._is_text = digit < _PBM
+        self._kind = digit + 3 if self._is_text else digit
+        comments: list[tuple[str, str]] = []
+        width, height = _number(self.stream, comments), _number(self.stream, comments)
+        self._white = 1 if self._kind == _PBM else _number(self.stream, comments)
+        if not 0 < self._white < 65536:
+            raise DamageError(f"its largest value is {self._white}")
+        self._start = self.stream.tell()
+        dtype = np.uint8 if self._white < 256 else np.uint16
+        self.layouts = [Layout(height, width, 3 if self._kind == _PPM else 1, dtype)]
+        self.palette = BLACK_AND_WHITE if self._kind == _PBM else None
+        self.stored_metadata = Metadata(text=tuple(comments))
+
+    def decode(self, index: int) -> Array:
+        height, width, channels, dtype, _ = self.layouts[0]
+        count, bilevel = height * width * channels, self._kind == _PBM
+        if self._is_text:
+            self.stream.seek(self._start)
+            numbers = _written_out(self.stream.read(), count, bilevel)
+            samples = numbers.clip(0, self._white).astype(dtype)
+        elif bilevel:
+            packed = read_samples(self.stream, self._start, height * math.ceil(width / 8), np.uint8)
             samples = np.unpackbits(packed.reshape(height, -1), axis=1, count=width)
-        elif kind > 4:
-            data = read_exactly(stream, count * dtype.itemsize)
-            samples = np.frombuffer(data, dtype.newbyteorder(">"))
         else:
-            samples = _written_out(stream.read(), count, bilevel).clip(0, top)
-        if kind >= 4 and re.match(rb"\s*P[1-6]\s", stream.read(8)):
-            notice("kept only the first of several images")
-        samples = samples.astype(dtype).reshape(height, width, channels)
-        metadata = Metadata(text=tuple(comments))
-        if bilevel:
-            return Picture.of([1 - samples], palette=BLACK_AND_WHITE, metadata=metadata)
-        return Picture.of([stretched(samples, top)], metadata=metadata)
-
-    return Contents([(height, width)], channels * dtype.itemsize, decode)
+            samples = read_samples(
+                self.stream, self._start, count, np.dtype(dtype).newbyteorder(">")
+            )
+        if re.match(rb"\s*P[1-6]\s", self.stream.read(8)):
+            self.notices.append("kept only the first of several images")
+        samples = samples.reshape(height, width, channels)
+        # In PBM, a set bit is black.
+        return 1 - samples if bilevel else stretched(samples, self._white)
 
 
 def _number(stream: BinaryIO, comments: list[tuple[str, str]]) -> int:
     """The header's next number. The one space that ends it is consumed."""
     digits = b""
-    while len(digits) < 12:
+    while len(digits) < _MOST_DIGITS:
         letter = read_exactly(stream, 1)
         if letter == b"#":
             line = bytearray()
@@ -63,15 +90,16 @@ def _number(stream: BinaryIO, comments: list[tuple[str, str]]) -> int:
             break
         elif digits:
             return int(digits)
-    raise ValueError("its header is not made of numbers")
+    raise DamageError("its header is not made of numbers")
 
 
 def _written_out(text: bytes, count: int, bilevel: bool) -> Array:
     """Samples given in decimal; single bits need no spaces between them."""
     words = re.findall(rb"\S" if bilevel else rb"\S+", re.sub(rb"#[^\r\n]*", b"", text))
     if len(words) < count:
-        raise EOFError
-    return np.fromiter(map(int, words), np.int64, count)
+        raise TruncatedError
+    with library_decoding("its samples are not all whole numbers"):
+        return np.fromiter(map(int, words), np.int64, count)
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
@@ -79,7 +107,7 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     picture = _as_named(picture, options.extension, notice)
     frame = picture.frames[0]
     height, width, channels = frame.shape
-    kind = 4 if picture.bilevel else 5 if channels == 1 else 6
+    kind = _PBM if picture.bilevel else _PGM if channels == 1 else _PPM
     lines = [f"# {line}" for text in picture.metadata.comments for line in text.splitlines()]
     lines.append(f"{width} {height}")
     if not picture.bilevel:

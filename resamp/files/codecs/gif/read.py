@@ -1,4 +1,8 @@
-"""Decoding GIF. Frames are composed as indices into all their tables laid end to end."""
+"""Decoding GIF. Frames are composed as indices into all their colour tables laid end to end.
+
+imageio's plugin would not do (see `common.pillow`): it changes how Pillow loads every GIF in the
+process, and Pillow loses transparency that begins after the first frame.
+"""
 
 import struct
 from collections.abc import Iterator
@@ -9,18 +13,27 @@ import numpy as np
 from PIL import Image
 
 from resamp.arrays import Array
-from resamp.errors import Notice
-from resamp.files.codecs import pillow
-from resamp.files.codecs.base import Contents, read_exactly
+from resamp.files.codecs.common import pillow
+from resamp.files.codecs.common.damage import (
+    DamageError,
+    TruncatedError,
+    library_decoding,
+)
+from resamp.files.codecs.common.reader import AnimationReader, Layout
+from resamp.files.codecs.common.streams import (
+    read_exactly,
+    read_fields,
+)
+from resamp.files.codecs.gif import blocks
+from resamp.files.formats import GIF
 from resamp.image.animation import Disposal, Patch, composed
-from resamp.image.picture import Picture
 from resamp.metadata.model import COMMENT, Metadata, text_from
 
-LOOP_EXTENSION = b"NETSCAPE2.0"
-
-_DISPOSALS = {2: Disposal.CLEAR, 3: Disposal.RESTORE}
+_DISPOSALS = {blocks.CLEAR: Disposal.CLEAR, blocks.RESTORE: Disposal.RESTORE}
 _GREYS = bytes(level for level in range(256) for _ in range(3))
-_BLANK = -1
+_BLANK = -1  # the index of a place on the canvas that no frame covers
+_CONTROL = struct.Struct("<BHB")  # flags, hundredths of a second, and the transparent index
+_MOST_PIXELS_PER_BYTE = 4096  # no LZW code stands for more
 
 
 @dataclass(frozen=True)
@@ -28,10 +41,10 @@ class _Frame:
     box: tuple[int, ...]  # left, top, width, height
     interlaced: bool
     table: bytes
-    hidden: int | None
+    hidden: int | None  # the transparent index
     disposal: Disposal
     delay: int
-    coded: bytes
+    coded: bytes  # the size of the LZW codes, and then their blocks
 
 
 @dataclass
@@ -45,67 +58,88 @@ class _File:
     xmp: bytes = b""
 
 
-def scan(stream: BinaryIO, notice: Notice) -> Contents:
+class GifReader(AnimationReader):
+    """We read the blocks and compose the frames, and Pillow undoes the LZW coding."""
+
+    format = GIF
+    pixels_decide_channels = True
+
+    def parse(self) -> None:
+        width, height, flags, background = read_fields(self.stream, "<6xHHBBx")
+        self._file = file = _File(_table(self.stream, flags) or _GREYS, background)
+        _read_blocks(self.stream, file)
+        # Viewers enlarge a screen that is too small for the first frame.
+        for left, top, across, down in (frame.box for frame in file.frames[:1]):
+            width, height = max(width, left + across), max(height, top + down)
+        self.layouts = [Layout(height, width, 4)] * len(file.frames)
+        self.delays, self.plays = tuple(frame.delay for frame in file.frames), file.plays
+        self.stored_metadata = Metadata(icc=file.icc, xmp=file.xmp, text=tuple(file.comments))
+
+    def decode_all(self) -> list[Array]:
+        frames, self.palette = _decode(self._file, *self.layouts[0][:2])
+        return frames
+
+
+def _read_blocks(stream: BinaryIO, file: _File) -> None:
     """Read every block, since only they tell how many frames there are."""
-    width, height, flags, background = struct.unpack("<6xHHBBx", read_exactly(stream, 13))
-    file = _File(_table(stream, flags) or _GREYS, background)
-    control = bytes(4)
-    while (mark := stream.read(1)) != b";":
-        if mark == b",":
+    control = bytes(_CONTROL.size)
+    while (mark := stream.read(1)) != blocks.END:
+        if mark == blocks.FRAME:
             file.frames.append(_frame(stream, control, file.table))
-            control = bytes(4)
-        elif mark == b"!":
-            label, blocks = read_exactly(stream, 1), list(_blocks(stream))
-            if label == b"\xf9" and blocks:
-                control = blocks[0][1:5].ljust(4, b"\0")
+            control = bytes(_CONTROL.size)
+        elif mark == blocks.EXTENSION:
+            label, pieces = read_exactly(stream, 1), list(_pieces(stream))
+            if label == blocks.CONTROL and pieces:
+                control = pieces[0][1:][: _CONTROL.size].ljust(_CONTROL.size, b"\0")
             else:
-                _extend(file, label, blocks)
+                _extend(file, label, pieces)
         elif not mark:
             # Viewers accept a still image without its closing mark; more frames may be lost.
             if len(file.frames) != 1 or file.plays != 1 or file.frames[0].delay:
-                raise EOFError
+                raise TruncatedError
             break
-    for left, top, across, down in (frame.box for frame in file.frames[:1]):
-        width, height = max(width, left + across), max(height, top + down)
-    sizes = [(height, width)] * len(file.frames)
-    return Contents(sizes, 4, lambda _: _decode(file, height, width))
 
 
 def _table(stream: BinaryIO, flags: int) -> bytes:
-    return read_exactly(stream, 6 << (flags & 7)) if flags & 0x80 else b""
+    colours = 2 ** (1 + (flags & blocks.TABLE_SIZE)) if flags & blocks.HAS_TABLE else 0
+    return read_exactly(stream, 3 * colours)
 
 
-def _blocks(stream: BinaryIO) -> Iterator[bytes]:
-    """Each data block, with the byte that gives its length."""
+def _pieces(stream: BinaryIO) -> Iterator[bytes]:
+    """Each piece of a block's data, with the byte that gives its length."""
     while (length := read_exactly(stream, 1)) != b"\0":
         yield length + read_exactly(stream, length[0])
 
 
 def _frame(stream: BinaryIO, control: bytes, shared: bytes) -> _Frame:
-    *box, flags = struct.unpack("<HHHHB", read_exactly(stream, 9))
+    *box, flags = read_fields(stream, "<HHHHB")
     table = _table(stream, flags) or shared
-    coded = read_exactly(stream, 1) + b"".join(_blocks(stream)) + b"\0"
-    method, delay, hidden = struct.unpack("<BHB", control)
-    disposal = _DISPOSALS.get(method >> 2 & 7, Disposal.KEEP)
-    hidden = hidden if method & 1 else None
-    return _Frame(tuple(box), bool(flags & 0x40), table, hidden, disposal, 10 * delay, coded)
+    coded = read_exactly(stream, 1) + b"".join(_pieces(stream)) + b"\0"
+    method, delay, hidden = _CONTROL.unpack(control)
+    disposal = _DISPOSALS.get(method & blocks.DISPOSAL, Disposal.KEEP)
+    hidden = hidden if method & blocks.HAS_TRANSPARENCY else None
+    interlaced = bool(flags & blocks.INTERLACED)
+    return _Frame(tuple(box), interlaced, table, hidden, disposal, 10 * delay, coded)
 
 
-def _extend(file: _File, label: bytes, blocks: list[bytes]) -> None:
-    data = b"".join(block[1:] for block in blocks)
-    if label == b"\xfe":
+def _extend(file: _File, label: bytes, pieces: list[bytes]) -> None:
+    """Note what an extension says about the whole file."""
+    data = b"".join(piece[1:] for piece in pieces)
+    name, content = data[: len(blocks.LOOP)], data[len(blocks.LOOP) :]
+    if label == blocks.COMMENT:
         file.comments.append((COMMENT, text_from(data)))
-    elif data[:12] in (LOOP_EXTENSION + b"\1", b"ANIMEXTS1.0\1"):
-        repeats = int.from_bytes(data[12:14], "little")
-        file.plays = repeats and repeats + 1
-    elif data.startswith(b"ICCRGBG1012"):
-        file.icc = data[11:]
-    elif data.startswith(b"XMP DataXMP"):
+    elif name in (blocks.LOOP, blocks.OLD_LOOP) and content.startswith(b"\1"):
+        repeats = int.from_bytes(content[1:3], "little")
+        file.plays = repeats + 1 if repeats else 0
+    elif name == blocks.ICC:
+        file.icc = content
+    elif name == blocks.XMP:
         # The packet is stored raw, followed by bytes that lead any block walker to the end.
-        file.xmp = b"".join(blocks[1:]).partition(b"\x01\xff")[0]
+        file.xmp = b"".join(pieces[1:]).partition(b"\x01\xff")[0]
 
 
-def _decode(file: _File, height: int, width: int) -> Picture:
+def _decode(file: _File, height: int, width: int) -> tuple[list[Array], Array | None]:
+    """The frames as indices and their palette, or as colours if one palette cannot serve."""
     frames = file.frames
     tables = list(dict.fromkeys(frame.table for frame in frames))
     starts = {table: 256 * number for number, table in enumerate(tables)}
@@ -117,6 +151,7 @@ def _decode(file: _File, height: int, width: int) -> Picture:
     if frames[0].hidden is not None:
         colours[_BLANK, :3] = colours[frames[0].hidden, :3]
 
+    # Without transparency, uncovered places show the background colour.
     blank = _BLANK
     if all(frame.hidden is None for frame in frames) and file.table in starts:
         blank = starts[file.table] + file.background
@@ -127,6 +162,7 @@ def _decode(file: _File, height: int, width: int) -> Picture:
     for each in shown:
         used[each] = True
 
+    # One table can be kept, if blank places need no index or there is an unused one for them.
     palette = None
     channels = 4 if used[_BLANK] else 3
     spare = [i for i in (*(f.hidden for f in frames), *range(256)) if i is not None and not used[i]]
@@ -139,23 +175,19 @@ def _decode(file: _File, height: int, width: int) -> Picture:
             shown[index] = colours[:, :channels][each]
         else:
             shown[index] = np.where(each == _BLANK, hidden, each).astype(np.uint8)
-    return Picture.of(
-        shown,
-        palette=palette,
-        delays=tuple(frame.delay for frame in frames) if len(frames) > 1 else (),
-        plays=file.plays,
-        metadata=Metadata(icc=file.icc, xmp=file.xmp, text=tuple(file.comments)),
-    )
+    return shown, palette
 
 
 def _patch(frame: _Frame, start: int, height: int, width: int) -> Patch:
+    """The part of a frame that lies on the canvas. Its table begins at index `start`."""
     left, top, across, down = frame.box
-    if across * down > 4096 * len(frame.coded):
-        raise ValueError("a frame is larger than its data allows")
+    if across * down > _MOST_PIXELS_PER_BYTE * len(frame.coded):
+        raise DamageError("a frame is larger than its data allows")
     indices = np.zeros((0, 0), np.int32)
     if across and down:
-        settings = (frame.coded[0], frame.interlaced, -1)
-        image = Image.frombytes("L", (across, down), frame.coded[1:], "gif", *settings)
+        settings = (frame.coded[0], frame.interlaced, -1)  # -1: no index is transparent
+        with library_decoding():
+            image = Image.frombytes("L", (across, down), frame.coded[1:], "gif", *settings)
         indices = pillow.array_of(image)[: max(height - top, 0), : max(width - left, 0), 0]
 
     def blend(pixels: Array, below: Array) -> Array:

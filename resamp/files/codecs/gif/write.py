@@ -12,14 +12,12 @@ from PIL import Image
 
 from resamp.arrays import Array
 from resamp.errors import Notice
-from resamp.files.codecs.gif.read import LOOP_EXTENSION, scan
+from resamp.files.codecs.gif import blocks
 from resamp.files.formats import GIF
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Picture
 
-__all__ = ["encode", "scan"]
-
-_KEEP, _CLEAR = 1, 2
+_CODE_BITS = 8
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
@@ -33,17 +31,22 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     ):
         bits = max(1, (len(table) - 1).bit_length())
         colours = table.tobytes().ljust(3 << bits, b"\0")
+        table_flags = blocks.HAS_TABLE | (bits - 1)
         if not first:
+            # The first frame's table serves for the file, and for any frame with an equal one.
             first = colours
-            screen = struct.pack("<HHBBx", width, height, 0xF0 | bits - 1, hidden or 0)
+            flags = table_flags | blocks.EIGHT_BIT_COLOURS
+            screen = struct.pack("<HHBBx", width, height, flags, hidden or 0)
             stream.write(b"GIF89a" + screen + colours + b"".join(_extensions(picture)))
-        flags = (_CLEAR if picture.alpha else _KEEP) << 2 | (hidden is not None)
-        stream.write(b"!\xf9" + _blocks(struct.pack("<BHB", flags, delay, hidden or 0)))
+        flags = blocks.CLEAR if picture.alpha else blocks.KEEP
+        flags |= 0 if hidden is None else blocks.HAS_TRANSPARENCY
+        control = struct.pack("<BHB", flags, delay, hidden or 0)
+        stream.write(blocks.EXTENSION + blocks.CONTROL + _in_pieces(control))
         own = b"" if colours == first else colours
-        stream.write(struct.pack("<c4xHHB", b",", width, height, 0x80 | bits - 1 if own else 0))
-        coded = Image.fromarray(indices).tobytes("gif", "L", 8, 0)
-        stream.write(own + b"\x08" + coded + b"\0")
-    stream.write(b";")
+        stream.write(blocks.FRAME + struct.pack("<4xHHB", width, height, table_flags if own else 0))
+        coded = Image.fromarray(indices).tobytes("gif", "L", _CODE_BITS, False)  # not interlaced
+        stream.write(own + bytes([_CODE_BITS]) + coded + b"\0")
+    stream.write(blocks.END)
     # A GIF that stays a GIF has lost nothing that it had.
     if picture.source_format != GIF.name:
         for loss in sorted(losses):
@@ -82,6 +85,7 @@ def _quantised(rgb: Array, clear: Array, most: int, losses: set[str]) -> tuple[A
     row = Image.fromarray(visible[None])
     if counted := row.getcolors(most):
         table = np.array(sorted(colour for _, colour in counted), np.uint8)
+        # Each colour is looked up as one 24-bit number.
         places = np.array([1 << 16, 1 << 8, 1], np.uint32)
         indices[~clear] = np.searchsorted(table @ places, visible @ places)
         return indices, table
@@ -104,11 +108,18 @@ def _extensions(picture: Picture) -> Iterator[bytes]:
     # GIF counts repeats, where zero is for ever and no count at all is one play.
     if picture.animated and picture.plays != 1:
         repeats = min(max(picture.plays - 1, 0), 65535)
-        yield b"!\xff\x0b" + LOOP_EXTENSION + _blocks(struct.pack("<BH", 1, repeats))
+        name = bytes([len(blocks.LOOP)]) + blocks.LOOP
+        yield (
+            blocks.EXTENSION
+            + blocks.APPLICATION
+            + name
+            + _in_pieces(struct.pack("<BH", 1, repeats))
+        )
     for comment in picture.metadata.comments:
-        yield b"!\xfe" + _blocks(comment.encode())
+        yield blocks.EXTENSION + blocks.COMMENT + _in_pieces(comment.encode())
 
 
-def _blocks(data: bytes) -> bytes:
+def _in_pieces(data: bytes) -> bytes:
+    """The data in pieces that each start with their length, and an empty one to end them."""
     parts = (data[at : at + 255] for at in range(0, len(data), 255))
     return b"".join(bytes([len(part)]) + part for part in parts) + b"\0"

@@ -1,20 +1,31 @@
-"""AVIF. Pillow codes 8-bit files; imagecodecs codes deeper and lossless ones."""
+"""AVIF. Pillow codes 8-bit files; imagecodecs codes deeper and lossless ones.
+
+imageio's plugin would not do (see `common.pillow`): Pillow reduces 10 and 12 bits to 8, and passes
+on neither the coded colour space nor the play count.
+"""
 
 import io
 from collections.abc import Callable
-from typing import BinaryIO
+from functools import partial
+from typing import Any, BinaryIO
 
 import numpy as np
+from PIL import Image
 from PIL.AvifImagePlugin import AvifImageFile
 
 from resamp import threads
-from resamp.arrays import convert_depth
+from resamp.arrays import Array, convert_depth
 from resamp.errors import FileError, Notice
-from resamp.files.codecs import pillow
-from resamp.files.codecs.base import Contents, encoding
+from resamp.files.codecs.common import pillow
+from resamp.files.codecs.common.boxes import require_whole
+from resamp.files.codecs.common.damage import (
+    DamageError,
+    library_decoding,
+    library_encoding,
+)
+from resamp.files.codecs.common.quality import at_best_quality
+from resamp.files.codecs.common.reader import AnimationReader, Handover, Layout
 from resamp.files.codecs.heif import avif_boxes
-from resamp.files.codecs.heif.boxes import require_whole
-from resamp.files.codecs.quality import at_best_quality
 from resamp.files.formats import AVIF
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
@@ -24,42 +35,64 @@ from resamp.metadata.model import Metadata, exif_from
 DEFAULT_QUALITY = 75
 
 _SPEED = 6
+_SRGB_PRIMARIES, _SRGB_CURVE = 1, 13  # their numbers in ITU-T H.273
 _FULL_CHROMA_FROM = 90
 
 
-def scan(stream: BinaryIO, notice: Notice) -> Contents:
-    """Parse the container. Its own rotation counts, and that of EXIF or XMP does not."""
-    require_whole(stream)
-    data = stream.read()
-    try:
-        image = AvifImageFile(io.BytesIO(data))
-    except Exception:
-        data = avif_boxes.without_exif(data)
-        image = AvifImageFile(io.BytesIO(data))
-        notice("dropped malformed EXIF data")
-    icc, bits, count = image.info.get("icc_profile", b""), avif_boxes.depth(data), image.n_frames
-    metadata = Metadata(
-        icc=icc,
-        colour_chunks={} if icc else avif_boxes.colour_chunks(data),
-        exif=exif_from(image.info.get("exif")),
-        xmp=image.info.get("xmp", b""),
-    )
+class AvifReader(AnimationReader):
+    """The container's own rotation counts, and that of EXIF or XMP does not."""
 
-    def decode(_: int) -> Picture:
-        fields = {"metadata": metadata, "plays": avif_boxes.plays(data), "bits": bits}
-        if bits == 8:
-            return pillow.animation_of(image, count, AVIF, **fields)
+    format = AVIF
+
+    def parse(self) -> None:
+        require_whole(self.stream)
+        data = self.stream.read()
+        try:
+            image = _opened(data)
+        except DamageError:
+            # The decoder refuses a whole file for its EXIF, so it gets one more try without.
+            data = avif_boxes.without_exif(data)
+            image = _opened(data)
+            self.notices.append("dropped malformed EXIF data")
+        self._data, self._image = data, Handover(image, partial(_opened, data))
+        self._bits, self.plays = avif_boxes.depth(data), avif_boxes.plays(data)
+        icc = image.info.get("icc_profile", b"")
+        self.stored_metadata = Metadata(
+            icc=icc,
+            colour_chunks={} if icc else avif_boxes.colour_chunks(data),
+            exif=exif_from(image.info.get("exif")),
+            xmp=image.info.get("xmp", b""),
+        )
+        dtype = np.uint8 if self._bits == 8 else np.uint16
+        orientation = avif_boxes.orientation(data)
+        layout = Layout(image.height, image.width, len(image.getbands()), dtype, orientation)
+        self.layouts = [layout] * getattr(image, "n_frames", 1)
+        # imagecodecs gives grey where Pillow may announce RGB.
+        self.pixels_decide_channels = self._bits > 8
+
+    def decode_all(self) -> list[Array]:
+        image, count = self._image.take(), len(self.layouts)
+        if self._bits == 8:
+            shown = [(pillow.array_of(image), delay) for delay in pillow.played(image, count)]
+            self.delays = tuple(delay for _, delay in shown)
+            return [pixels for pixels, _ in shown]
         from imagecodecs import avif_decode
 
-        samples = widened(avif_decode(data, numthreads=threads.count()), bits)
+        workers = threads.count()
+        with library_decoding():
+            samples = avif_decode(self._data, numthreads=workers)
+        samples = widened(samples, self._bits)
         if count == 1:
-            return Picture.of([samples], **fields)
-        delays = pillow.animation_of(image, count, AVIF).delays
-        return Picture.of(list(samples), delays=delays, **fields)
+            return [samples]
+        self.delays = tuple(pillow.played(image, count))
+        return list(samples)
 
-    pixel_bytes = len(image.getbands()) * -(-bits // 8)
-    sizes = [(image.height, image.width)] * count
-    return Contents(sizes, pixel_bytes, decode, avif_boxes.orientation(data))
+    def picture_fields(self) -> dict[str, Any]:
+        return {**super().picture_fields(), "bits": self._bits}
+
+
+def _opened(data: bytes) -> Image.Image:
+    return pillow.opened(io.BytesIO(data), AvifImageFile)
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
@@ -95,9 +128,11 @@ def _chroma(picture: Picture, quality: int) -> str:
 
 
 def _usual(picture: Picture) -> Callable[[int], bytes]:
-    images, metadata = list(pillow.images_of(picture)), picture.metadata
+    """A function from a quality to the file that Pillow makes of an 8-bit picture."""
+    frames, metadata = picture.arrays(), picture.metadata
     return lambda quality: pillow.encode(
-        images,
+        picture,
+        frames,
         AVIF,
         quality=quality,
         subsampling=_chroma(picture, quality),
@@ -112,6 +147,7 @@ def _usual(picture: Picture) -> Callable[[int], bytes]:
 
 
 def _exact(picture: Picture, lossless: bool) -> Callable[[int], bytes]:
+    """A function from a quality to the file that imagecodecs makes of a deep or lossless still."""
     from imagecodecs import avif_encode
 
     pixels, bits = picture.frames[0].array(), 8
@@ -120,16 +156,17 @@ def _exact(picture: Picture, lossless: bool) -> Callable[[int], bytes]:
         pixels = ((pixels * np.uint32(2**bits - 1) + 32767) // 65535).astype(np.uint16)
 
     def coded(quality: int) -> bytes:
-        with encoding(AVIF):
+        workers = max(2, threads.count())
+        with library_encoding(AVIF):
             data = avif_encode(
                 pixels,
                 100 if lossless else quality,
                 speed=_SPEED,
                 bitspersample=bits,
-                primaries=1,
-                transfer=13,
-                numthreads=max(2, threads.count()),
+                primaries=_SRGB_PRIMARIES,
+                transfer=_SRGB_CURVE,
+                numthreads=workers,
             )
-            return avif_boxes.with_metadata(bytes(data), picture.metadata)
+        return avif_boxes.with_metadata(bytes(data), picture.metadata)
 
     return coded

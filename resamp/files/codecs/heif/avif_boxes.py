@@ -1,49 +1,60 @@
 """What an AVIF's container says, or must be made to say, beyond what the codecs pass on."""
 
+import math
 import struct
 
-from resamp.files.codecs.heif.boxes import Box, box, children, find
+from resamp.files.codecs.common.boxes import Box, box, children, fields, find
+from resamp.files.codecs.common.damage import DamageError
 from resamp.metadata.model import Metadata, coded_colour
 
 _PROPERTIES = b"meta/iprp/ipco/"
 _SAMPLE = b"moov/trak/mdia/minf/stbl/stsd/av01/"
 # The EXIF orientation, by `irot` (quarter turns anticlockwise) and then `imir` (none, 0, 1).
 _ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
+_DEEP, _TWELVE_BITS = 0x40, 0x20  # flags in the third byte of `av1C`
+_UNSPECIFIED = b"\2"  # H.273's number for unknown primaries or an unknown curve
+# An edit list's last byte of flags says whether it repeats.
+_REPEATS_AT = 3
+_MOVIE_DURATION = slice(24, 32)  # in version 1 of `mvhd`, which libavif writes
+_ENDLESS = 2**32 - 1  # a duration of this much or more
 
 
 def depth(data: bytes) -> int:
     """The bits of a sample."""
-    flags = data[_properties(data, b"av1C")[0].start + 2]
-    return 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
+    for configuration in _properties(data, b"av1C"):
+        (flags,) = fields(data, configuration, "2xB")
+        return 8 if not flags & _DEEP else 12 if flags & _TWELVE_BITS else 10
+    raise DamageError("it does not say how its pixels are coded")
 
 
 def orientation(data: bytes) -> int:
     """The container's rotation and mirroring, as an EXIF orientation."""
-    turns = [data[each.start] & 3 for each in _properties(data, b"irot")] or [0]
-    mirror = [1 + (data[each.start] & 1) for each in _properties(data, b"imir")] or [0]
+    turns = [fields(data, each, "B")[0] % 4 for each in _properties(data, b"irot")] or [0]
+    mirror = [1 + fields(data, each, "B")[0] % 2 for each in _properties(data, b"imir")] or [0]
     return _ORIENTATIONS[turns[0]][mirror[0]]
 
 
 def colour_chunks(data: bytes) -> dict[bytes, bytes]:
     """The coded primaries and transfer curve, as PNG states them."""
     for each in _coded_colours(data)[:1]:
-        return coded_colour(data[each.start + 5], data[each.start + 7])
+        # After `nclx` come two 16-bit numbers, of which H.273 uses only the low bytes.
+        return coded_colour(*fields(data, each, "4xxBxB"))
     return {}
 
 
 def set_colour(data: bytearray, cicp: bytes) -> None:
     """State the primaries and the transfer curve of a PNG `cICP` chunk."""
     for each in _coded_colours(data):
-        struct.pack_into(">HH", data, each.start + 4, *cicp.ljust(2, b"\2")[:2])
+        struct.pack_into(">HH", data, each.start + 4, *cicp.ljust(2, _UNSPECIFIED)[:2])
 
 
 def plays(data: bytes) -> int:
     """How often a sequence plays: its track's duration over that of the part that repeats."""
     for track, edits in zip(*_timing(data), strict=False):
         whole, once = (int.from_bytes(data[each]) for each in _durations(data, track, edits))
-        if not data[edits.start + 3] & 1:
+        if not data[edits.start + _REPEATS_AT] & 1:
             return 1
-        return -(-whole // once) if once and whole < 2**32 - 1 else 0
+        return math.ceil(whole / once) if once and whole < _ENDLESS else 0
     return 0
 
 
@@ -53,9 +64,11 @@ def set_plays(data: bytearray, count: int) -> None:
         whole, once = _durations(data, track, edits)
         duration = (int.from_bytes(data[once]) * count).to_bytes(8)
         data[whole] = duration
-        data[edits.start + 3] = count > 1
+        data[edits.start + _REPEATS_AT] = count > 1
         for movie in find(data, b"moov/mvhd"):
-            data[movie.start + 24 : movie.start + 32] = duration
+            data[movie.start + _MOVIE_DURATION.start : movie.start + _MOVIE_DURATION.stop] = (
+                duration
+            )
 
 
 def without_exif(data: bytes) -> bytes:
@@ -71,6 +84,8 @@ def with_metadata(data: bytes, metadata: Metadata) -> bytes:
     """Add a profile, EXIF and XMP to a still as libavif writes it: `ftyp`, `meta`, `mdat`."""
     _, meta, media = children(data)
     parts = {name: data[start:end] for name, start, end in children(data, meta)}
+    # Each of these boxes starts with four bytes of version and flags. `pitm` then has the primary
+    # item's number, `iinf` a count of items, and `iloc` two bytes of field sizes and a count.
     primary = parts[b"pitm"][4:6]
     # Each item has one extent: its number, no reference, a count of 1, an offset and a length.
     extents = [list(each) for each in struct.iter_unpack(">HHHII", parts[b"iloc"][8:])]
@@ -92,6 +107,7 @@ def with_metadata(data: bytes, metadata: Metadata) -> bytes:
         parts[b"iprp"] = _with_profile(parts[b"iprp"], metadata.icc)
 
     def head(shift: int) -> bytes:
+        """The file up to `mdat`, if the growth of `meta` moves the data by `shift` bytes."""
         moved = (struct.pack(">HHHII", *e[:3], e[3] + shift, e[4]) for e in extents)
         parts[b"iloc"] = parts[b"iloc"][:6] + len(extents).to_bytes(2) + b"".join(moved)
         content = b"".join(box(name, part) for name, part in parts.items())
@@ -105,6 +121,7 @@ def _with_profile(properties: bytes, profile: bytes) -> bytes:
     listed, associations = children(properties)
     number = len(list(children(properties, listed))) + 1
     links = bytearray(properties[associations.start : associations.end])
+    # The first item's count of properties follows the flags, the count of items and its number.
     links[10:11] = bytes([links[10] + 1, number])
     added = box(b"colr", b"prof" + profile)
     return box(b"ipco", properties[listed.start : listed.end] + added) + box(b"ipma", bytes(links))
@@ -123,7 +140,8 @@ def _timing(data: bytes | bytearray) -> tuple[list[Box], list[Box]]:
 
 
 def _durations(data: bytes | bytearray, track: Box, edits: Box) -> tuple[slice, slice]:
-    """Where the two durations lie; version 1 of each box has 64-bit fields."""
-    whole = (28, 36) if data[track.start] else (20, 24)
-    once = (8, 16) if data[edits.start] else (8, 12)
+    """Where the track's duration lies, and that of its first edit. Version 1 has 64-bit fields."""
+    (track_version,), (edits_version,) = fields(data, track, "B3x"), fields(data, edits, "B3x")
+    whole = (28, 36) if track_version else (20, 24)
+    once = (8, 16) if edits_version else (8, 12)
     return slice(*(track.start + at for at in whole)), slice(*(edits.start + at for at in once))

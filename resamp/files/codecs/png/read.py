@@ -1,53 +1,41 @@
-"""Decoding PNG and APNG. Each frame goes to the decoder as a bare PNG of its own."""
+"""Decoding PNG and APNG.
 
-import io
-import struct
-import zlib
-from collections.abc import Iterator
+imageio's plugin would not do (see `common.pillow`): Pillow reduces 16-bit colour to 8 bits, fills
+missing rows without a word, and gives up on a file in which only some metadata is damaged.
+"""
+
 from dataclasses import dataclass, field
-from typing import BinaryIO
 
 import numpy as np
-from isal import isal_zlib
-from PIL.PngImagePlugin import PngImageFile
 
 from resamp.arrays import Array, full_scale
 from resamp.errors import Notice
-from resamp.files.codecs import pillow
-from resamp.files.codecs.base import Contents
-from resamp.files.codecs.png.chunks import SIGNATURE, Chunk, chunk, chunks, metadata_of
+from resamp.files.codecs.common.damage import (
+    DamageError,
+)
+from resamp.files.codecs.common.reader import AnimationReader, Layout
+from resamp.files.codecs.png.chunks import (
+    GREY,
+    GREY_ALPHA,
+    INDEXED,
+    RGB,
+    RGBA,
+    Chunk,
+    chunks,
+    metadata_of,
+)
+from resamp.files.codecs.png.rows import HEADER_FIELDS, Coding, decode_rows
+from resamp.files.formats import PNG
 from resamp.image.animation import Disposal, Patch, composed, over
 from resamp.image.picture import BLACK_AND_WHITE, Picture
 
-_INDEXED = 3
-_CHANNELS = {0: 1, 2: 3, _INDEXED: 1, 4: 2, 6: 4}
-_BITS = {0: (1, 2, 4, 8, 16), 2: (8, 16), _INDEXED: (1, 2, 4, 8), 4: (8, 16), 6: (8, 16)}
-# The first column and row of each pass, and its steps across and down.
-_ADAM7 = (
-    (0, 0, 8, 8),
-    (4, 0, 8, 8),
-    (0, 4, 4, 8),
-    (2, 0, 4, 4),
-    (0, 2, 2, 4),
-    (1, 0, 2, 2),
-    (0, 1, 1, 2),
-)
-_PIECE = 1 << 20
-
-
-@dataclass(frozen=True)
-class _Layout:
-    bits: int
-    kind: int
-    interlaced: int
-
-    def filtered_bytes(self, height: int, width: int) -> int:
-        total = 0
-        for left, top, across, down in _ADAM7 if self.interlaced else [(0, 0, 1, 1)]:
-            if columns := len(range(left, width, across)):
-                row = 1 + -(-columns * _CHANNELS[self.kind] * self.bits // 8)
-                total += row * len(range(top, height, down))
-        return total
+_BITS = {
+    GREY: (1, 2, 4, 8, 16),
+    RGB: (8, 16),
+    INDEXED: (1, 2, 4, 8),
+    GREY_ALPHA: (8, 16),
+    RGBA: (8, 16),
+}
 
 
 @dataclass
@@ -62,53 +50,88 @@ class _Frame:
     data: list[Chunk] = field(default_factory=list)
 
 
-def scan(stream: BinaryIO, notice: Notice) -> Contents:
-    """Locate the chunks and read the small ones."""
-    found = list(chunks(stream))
-    named = {each.name: each for each in found}
-    if b"IHDR" not in named or b"IDAT" not in named:
-        raise ValueError("it has no header or no image data")
-    width, height, bits, kind, interlaced = struct.unpack(">IIBB2xB", named[b"IHDR"].read())
-    if bits not in _BITS.get(kind, ()):
-        raise ValueError(f"colour type {kind} with {bits} bits")
-    if kind == _INDEXED and b"PLTE" not in named:
-        raise ValueError("it has no palette")
-    layout = _Layout(bits, kind, interlaced)
-    metadata = metadata_of(found, notice)
-    frames = _animation(found, height, width, notice) if b"acTL" in named else []
-    frames = frames or [_Frame(width, height, data=[c for c in found if c.name == b"IDAT"])]
+class PngReader(AnimationReader):
+    """Locates the chunks and reads the small ones. A colour key is decoded as alpha."""
 
-    def decode(_: int) -> Picture:
-        key = named[b"tRNS"].read() if b"tRNS" in named and kind <= _INDEXED else b""
-        arrays = [_pixels(frame, layout) for frame in frames]
-        palette = None
-        if kind == _INDEXED:
-            palette = _palette(named[b"PLTE"].read(), key)
-        elif len(key) == 2 * _CHANNELS[kind]:
-            arrays = [_keyed(each, key, bits) for each in arrays]
-        elif bits == 1:
-            palette = BLACK_AND_WHITE
-        picture = Picture.of(arrays, palette=palette, metadata=metadata)
-        picture = _played(picture, frames, height, width)
-        if len(frames) == 1:
-            return picture
-        plays = int.from_bytes(named[b"acTL"].read()[4:])
-        delays = tuple(frame.delay for frame in frames)
-        return picture.with_arrays(picture.arrays(), delays=delays, plays=plays)
+    format = PNG
 
-    pixel_bytes = 4 if kind == _INDEXED else _CHANNELS[kind] * -(-bits // 8)
-    return Contents([(height, width)] * len(frames), pixel_bytes, decode, metadata.orientation)
+    def parse(self) -> None:
+        found = list(chunks(self.stream))
+        named = {each.name: each for each in found}
+        if b"IHDR" not in named or b"IDAT" not in named:
+            raise DamageError("it has no header or no image data")
+        width, height, bits, kind, interlaced = named[b"IHDR"].fields(HEADER_FIELDS)
+        if bits not in _BITS.get(kind, ()):
+            raise DamageError(f"colour type {kind} with {bits} bits")
+        self._coding = Coding(bits, kind, interlaced)
+        self.stored_metadata = metadata_of(found, self.notices.append)
+        frames = _animation(found, height, width, self.notices.append) if b"acTL" in named else []
+        still = _Frame(width, height, data=[each for each in found if each.name == b"IDAT"])
+        self._frames = frames = frames or [still]
+        if len(frames) > 1:
+            self.delays = tuple(frame.delay for frame in frames)
+            (self.plays,) = named[b"acTL"].fields(">4xI")
+
+        channels = self._read_colours(named)
+        has_alpha = channels in (2, 4)
+        self._blends = has_alpha and any(frame.blends for frame in frames)
+        whole = [(frame.height, frame.width) == (height, width) for frame in frames]
+        self._composes = not all(whole) or (has_alpha and any(f.blends for f in frames[1:]))
+        self._needs_alpha = self._composes and (self._blends or _bares_canvas(frames, whole))
+        self.palette = None if self._needs_alpha else self._stored_palette
+        if self._needs_alpha and not has_alpha:
+            channels += 1
+        dtype = np.uint16 if bits == 16 else np.uint8
+        layout = Layout(height, width, channels, dtype, self.stored_metadata.orientation)
+        self.layouts = [layout] * len(frames)
+
+    def _read_colours(self, named: dict[bytes, Chunk]) -> int:
+        """Read the palette or the colour key, and return how many channels a pixel has with it."""
+        coding = self._coding
+        has_transparency = b"tRNS" in named and coding.kind in (GREY, RGB, INDEXED)
+        transparency = named[b"tRNS"].read() if has_transparency else b""
+        self._key, self._stored_palette = b"", None
+        if coding.kind == INDEXED:
+            if b"PLTE" not in named:
+                raise DamageError("it has no palette")
+            self._stored_palette = _palette(named[b"PLTE"].read(), transparency)
+            return int(self._stored_palette.shape[1])
+        if len(transparency) == 2 * coding.channels:
+            self._key = transparency
+            return coding.channels + 1
+        if coding.bits == 1:
+            self._stored_palette = BLACK_AND_WHITE
+        return coding.channels
+
+    def decode_all(self) -> list[Array]:
+        arrays = [decode_rows(f.data, f.height, f.width, self._coding) for f in self._frames]
+        if self._key:
+            arrays = [_keyed(each, self._key, self._coding.bits) for each in arrays]
+        if not self._composes:
+            return arrays
+        if self._needs_alpha:
+            stored = Picture.of(arrays, palette=self._stored_palette)
+            arrays = stored.expanded().with_alpha().arrays()
+        patches = (
+            Patch(pixels, f.left, f.top, f.disposal, over if self._blends and f.blends else None)
+            for pixels, f in zip(arrays, self._frames, strict=True)
+        )
+        canvas = np.zeros((*self.layouts[0][:2], arrays[0].shape[2]), arrays[0].dtype)
+        return [each.copy() for each in composed(canvas, patches, 0)]
 
 
 def _animation(found: list[Chunk], height: int, width: int, notice: Notice) -> list[_Frame]:
+    """The frames of an APNG. Each is a control chunk and the data chunks after it."""
     frames: list[_Frame] = []
     poster = False
     for each in found:
         if each.name == b"fcTL":
-            *box, ticks, rate, disposal, blends = struct.unpack(">4xIIIIHHBB", each.read())
+            *box, ticks, rate, disposal, blends = each.fields(">4xIIIIHHBB")
             across, down, left, top = box
             if not (0 < across <= width - left and 0 < down <= height - top):
-                raise ValueError("a frame lies outside the image")
+                raise DamageError("a frame lies outside the image")
+            if disposal not in [known.value for known in Disposal]:
+                raise DamageError("a frame has an unknown way of being cleared")
             delay = 1000 * ticks / (rate or 100)
             frames.append(_Frame(across, down, left, top, delay, Disposal(disposal), blends == 1))
         elif each.name in (b"IDAT", b"fdAT"):
@@ -121,45 +144,9 @@ def _animation(found: list[Chunk], height: int, width: int, notice: Notice) -> l
     return frames
 
 
-def _pixels(frame: _Frame, layout: _Layout) -> Array:
-    bare = _bare_png(frame, layout)
-    if layout.bits == 16 and layout.kind:
-        # Pillow would keep only the high bytes.
-        from imagecodecs import png_decode
-
-        return np.asarray(png_decode(bare.getvalue()))
-    return pillow.decode(bare, PngImageFile)
-
-
-def _bare_png(frame: _Frame, layout: _Layout) -> io.BytesIO:
-    """The frame's rows, inflated here because Pillow fills missing rows without a word."""
-    out = io.BytesIO()
-    size = (frame.width, frame.height)
-    header = struct.pack(">IIBB2xB", *size, layout.bits, layout.kind, layout.interlaced)
-    out.write(SIGNATURE + chunk(b"IHDR", header))
-    missing = layout.filtered_bytes(frame.height, frame.width)
-    inflater, storer = isal_zlib.decompressobj(), zlib.compressobj(0)
-    for data in _pieces(frame):
-        while missing and (rows := inflater.decompress(data, min(missing, _PIECE))):
-            missing -= len(rows)
-            data = inflater.unconsumed_tail
-            if stored := storer.compress(rows):
-                out.write(chunk(b"IDAT", stored))
-    if missing:
-        raise EOFError
-    out.write(chunk(b"IDAT", storer.flush()) + chunk(b"IEND"))
-    out.seek(0)
-    return out
-
-
-def _pieces(frame: _Frame) -> Iterator[bytes]:
-    for each in frame.data:
-        data = each.read()
-        for start in range(4 if each.name == b"fdAT" else 0, len(data), _PIECE):
-            yield data[start : start + _PIECE]
-
-
 def _palette(colours: bytes, opacities: bytes) -> Array:
+    if len(colours) % 3:
+        raise DamageError("its palette has the wrong length")
     palette = np.frombuffer(colours, np.uint8).reshape(-1, 3)[:256]
     if not opacities:
         return palette
@@ -177,24 +164,11 @@ def _keyed(pixels: Array, key: bytes, bits: int) -> Array:
     return np.concatenate([pixels, visible.astype(pixels.dtype) * white], axis=-1)
 
 
-def _played(picture: Picture, frames: list[_Frame], height: int, width: int) -> Picture:
-    """Turn the stored frames, which may be partial, into what is on screen after each."""
-    whole = [(frame.height, frame.width) == (height, width) for frame in frames]
-    if all(whole) and not (picture.alpha and any(frame.blends for frame in frames[1:])):
-        return picture
-    bares = not whole[0] or any(
-        (frame.disposal == Disposal.CLEAR or (frame.disposal == Disposal.RESTORE and not index))
-        and not covered
-        for index, (frame, covered) in enumerate(zip(frames, whole[1:], strict=False))
-    )
-    blends = picture.alpha and any(frame.blends for frame in frames)
-    if blends or bares:
-        picture = picture.expanded().with_alpha()
-    arrays = picture.arrays()
-    patches = (
-        Patch(pixels, f.left, f.top, f.disposal, over if blends and f.blends else None)
-        for pixels, f in zip(arrays, frames, strict=True)
-    )
-    canvas = np.zeros((height, width, arrays[0].shape[2]), arrays[0].dtype)
-    shown = [each.copy() for each in composed(canvas, patches, 0)]
-    return picture.with_arrays(shown, sizes=[(height, width)] * len(shown))
+def _bares_canvas(frames: list[_Frame], whole: list[bool]) -> bool:
+    """Whether the transparent canvas may ever show. `whole` says which frames cover all of it."""
+    for index, (frame, next_is_whole) in enumerate(zip(frames, whole[1:], strict=False)):
+        # Restoring what was below the first frame brings back the empty canvas.
+        restores_canvas = frame.disposal == Disposal.RESTORE and index == 0
+        if (frame.disposal == Disposal.CLEAR or restores_canvas) and not next_is_whole:
+            return True
+    return not whole[0]

@@ -6,24 +6,30 @@ from itertools import count
 from typing import BinaryIO
 
 from resamp.errors import Notice
-from resamp.files.codecs.png.chunks import SIGNATURE, chunk, metadata_chunks
+from resamp.files.codecs.png.chunks import (
+    GREY,
+    GREY_ALPHA,
+    INDEXED,
+    RGB,
+    RGBA,
+    SIGNATURE,
+    chunk,
+    metadata_chunks,
+)
 from resamp.files.codecs.png.deflate import compressed_rows
-from resamp.files.codecs.png.read import scan
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Picture
-
-__all__ = ["encode", "scan"]
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
     """Write a PNG. An animation's frames are whole, and each replaces the one before."""
     height, width, channels = picture.frames[0].shape
     palette = None if picture.bilevel else picture.palette
-    bits, kind = 8 * picture.frames[0].dtype.itemsize, (0, 4, 2, 6)[channels - 1]
+    bits, kind = 8 * picture.frames[0].dtype.itemsize, (GREY, GREY_ALPHA, RGB, RGBA)[channels - 1]
     if picture.bilevel:
         bits = 1
     elif palette is not None:
-        bits, kind = next(each for each in (1, 2, 4, 8) if len(palette) <= 2**each), 3
+        bits, kind = next(each for each in (1, 2, 4, 8) if len(palette) <= 2**each), INDEXED
 
     head = [SIGNATURE, chunk(b"IHDR", struct.pack(">IIBB3x", width, height, bits, kind))]
     head += metadata_chunks(picture.metadata)

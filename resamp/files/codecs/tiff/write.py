@@ -1,6 +1,7 @@
 """TIFF: any dtype, any number of bands, and pages of any size."""
 
 import io
+import os
 import struct
 from typing import Any, BinaryIO
 
@@ -10,22 +11,23 @@ import tifffile
 from resamp import threads
 from resamp.arrays import convert_depth
 from resamp.errors import Notice
-from resamp.files.codecs.base import encoding
-from resamp.files.codecs.tiff.read import DESCRIPTIVE, IPTC, XMP, scan
+from resamp.files.codecs.common.damage import (
+    library_encoding,
+)
+from resamp.files.codecs.tiff.tags import DESCRIPTIVE, IPTC, XMP
 from resamp.files.formats import TIFF
 from resamp.files.options import WriteOptions
 from resamp.image.pages import parted
 from resamp.image.picture import Model, Picture
-from resamp.metadata.exif import Directory, append_directory, as_ratio
+from resamp.metadata.exif import RECORD_BYTES, Directory, append_directory, as_ratio
 from resamp.metadata.model import Metadata
-
-__all__ = ["encode", "scan"]
 
 DEFAULT_COMPRESSION = 4
 
 _PHOTOMETRIC = {Model.GREY: "minisblack", Model.RGB: "rgb", Model.CMYK: "separated"}
 _BYTE, _UNDEFINED = 1, 7
-_CLASSIC_BYTES = 2**32 - 2**26
+_CLASSIC_BYTES = 2**32 - 2**26  # the most pixel data that leaves 32-bit offsets room for the rest
+_FIRST_LINK = 4
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
@@ -39,14 +41,10 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
         for index in range(len(picture.frames)):
             page = parted(picture, index)
             directories.append(page.metadata.exif.without_dpi().tags)
-            with encoding(TIFF):
-                file.write(
-                    **_pixels(page, level),
-                    **_tags(page.metadata),
-                    software=False,
-                    metadata=None,
-                    maxworkers=threads.count(),
-                )
+            settings = {**_pixels(page, level), **_tags(page.metadata)}
+            workers = threads.count()
+            with library_encoding(TIFF):
+                file.write(**settings, software=False, metadata=None, maxworkers=workers)
     if any(directories):
         if big:
             notice("dropped the EXIF data, which is not written to a BigTIFF")
@@ -88,24 +86,29 @@ def _tags(metadata: Metadata) -> dict[str, Any]:
 
 def _add_exif(file: io.BytesIO, directories: list[Directory]) -> None:
     """Append a longer copy of each page's directory, since tifffile writes no nested ones."""
-    link = 4
+    link = _FIRST_LINK  # where the offset of the next directory is stored
     for tags in directories:
+        # A directory is a 16-bit count, that many records, and the link to the next one.
         file.seek(link)
         file.seek(int.from_bytes(file.read(4), "little"))
-        records = [file.read(12) for _ in range(int.from_bytes(file.read(2), "little"))]
+        records = _records(file)
         following = file.read(4)
 
-        base, block = file.seek(0, 2), bytearray()
-        start = append_directory(block, base, _placed(tags), "<", {}) - base + 2
-        count = int.from_bytes(block[start - 2 : start], "little")
-        records += [bytes(block[at : at + 12]) for at in range(start, start + 12 * count, 12)]
-        records.sort(key=lambda record: record[1::-1])
-        block += bytes((base + len(block)) % 2)
+        # Our tags are laid out as a directory of their own, whose records join the page's.
+        base, block = file.seek(0, os.SEEK_END), bytearray()
+        ours = append_directory(block, base, _placed(tags), "<", {}) - base
+        records += _records(io.BytesIO(block[ours:]))
+        records.sort(key=lambda record: int.from_bytes(record[:2], "little"))  # by tag
+        block += bytes((base + len(block)) % 2)  # A directory starts at an even offset.
         file.write(block + struct.pack("<H", len(records)) + b"".join(records) + following)
         end = file.tell()
         file.seek(link)
         file.write(struct.pack("<I", base + len(block)))
-        link = end - 4
+        link = end - len(following)
+
+
+def _records(file: BinaryIO) -> list[bytes]:
+    return [file.read(RECORD_BYTES) for _ in range(int.from_bytes(file.read(2), "little"))]
 
 
 def _placed(tags: Directory) -> Directory:

@@ -1,10 +1,15 @@
-"""The nested boxes of AVIF and HEIC files."""
+"""The nested boxes of AVIF, HEIC and JPEG 2000 files."""
 
 import struct
 from collections.abc import Iterator
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
-from resamp.files.codecs.base import require_bytes
+from resamp.files.codecs.common.damage import (
+    DamageError,
+)
+from resamp.files.codecs.common.streams import (
+    require_bytes,
+)
 
 # Boxes whose children follow some fields of their own.
 _FIELD_BYTES = {b"meta": 4, b"iref": 4, b"iinf": 6, b"stsd": 8, b"av01": 78}
@@ -37,13 +42,20 @@ def find(data: bytes | bytearray, path: bytes) -> list[Box]:
     return [each for parent in parents for each in children(data, parent) if each.name == name]
 
 
+def fields(data: bytes | bytearray, found: Box, layout: str) -> tuple[Any, ...]:
+    """The first fields of a box, whose layout is given as for the `struct` module."""
+    if found.end - found.start < struct.calcsize(layout):
+        raise DamageError(f"its {found.name.decode('latin-1').strip()} box is too short")
+    return struct.unpack_from(layout, data, found.start)
+
+
 def box(name: bytes, content: bytes) -> bytes:
     """One box, ready to write."""
     return (len(content) + 8).to_bytes(4) + name + content
 
 
 def require_whole(stream: BinaryIO) -> None:
-    """Raise `EOFError` if the file ends before its image data does; then rewind."""
+    """Raise `TruncatedError` if the file ends before its image data does; then rewind."""
     position, end, name = 0, stream.seek(0, 2), b""
     while name != b"mdat" and position < end:
         require_bytes(stream, position + 8)
@@ -55,6 +67,9 @@ def require_whole(stream: BinaryIO) -> None:
 
 
 def _header(head: bytes, rest: int) -> tuple[bytes, int, int]:
-    """A box's name, its header's length and its whole length."""
+    """A box's name, its header's length and its whole length.
+
+    A stated length of 1 means that a 64-bit one follows, and 0 that the box takes all the `rest`.
+    """
     length, name = struct.unpack_from(">I4s", head)
     return (name, 16, int.from_bytes(head[8:16])) if length == 1 else (name, 8, length or rest)

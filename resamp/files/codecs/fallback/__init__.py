@@ -1,0 +1,1 @@
+"""Formats that are only read, and are known by their content alone."""

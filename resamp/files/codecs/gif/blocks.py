@@ -1,0 +1,18 @@
+"""The marks, labels and flags of GIF's blocks, which reading and writing share."""
+
+# What starts each block.
+FRAME, EXTENSION, END = b",", b"!", b";"
+
+# The labels of extensions.
+CONTROL, COMMENT, APPLICATION = b"\xf9", b"\xfe", b"\xff"
+
+# The names of application extensions.
+LOOP, OLD_LOOP, ICC, XMP = b"NETSCAPE2.0", b"ANIMEXTS1.0", b"ICCRGBG1012", b"XMP DataXMP"
+
+# Flags of the screen and of a frame. A table has 2 ** (1 + its size field) colours.
+HAS_TABLE, INTERLACED, TABLE_SIZE = 0x80, 0x40, 0x07
+EIGHT_BIT_COLOURS = 0x70  # the screen only
+
+# Flags of the control extension, which comes before its frame.
+HAS_TRANSPARENCY = 0x01
+DISPOSAL, KEEP, CLEAR, RESTORE = 7 << 2, 1 << 2, 2 << 2, 3 << 2

@@ -1,0 +1,120 @@
+"""Bringing a TIFF page to the plain form: zero is black, colour is RGB or CMYK, alpha is last."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from tifffile import EXTRASAMPLE, PHOTOMETRIC
+
+from resamp.arrays import Array, convert_depth
+from resamp.colour.spaces import from_lab, from_ycbcr
+from resamp.files.codecs.common.damage import DamageError, UnsupportedError
+from resamp.files.codecs.tiff.directories import Page
+from resamp.image.picture import BLACK_AND_WHITE, Model, Picture
+from resamp.image.samples import unassociated, widened
+
+_MODELS = {
+    PHOTOMETRIC.MINISWHITE: Model.GREY,
+    PHOTOMETRIC.MINISBLACK: Model.GREY,
+    PHOTOMETRIC.MASK: Model.GREY,
+    PHOTOMETRIC.PALETTE: Model.RGB,
+    PHOTOMETRIC.RGB: Model.RGB,
+    PHOTOMETRIC.YCBCR: Model.RGB,
+    PHOTOMETRIC.CIELAB: Model.RGB,
+    PHOTOMETRIC.SEPARATED: Model.CMYK,
+}
+
+
+class Form(NamedTuple):
+    """What a page's plain pixels are, once any palette is looked up."""
+
+    model: Model
+    channels: int
+    dtype: np.dtype[Any]
+    palette: Array | None = None  # set if the plain pixels are indices
+    alpha_at: int | None = None  # which channel is alpha before it is moved to the end
+    associated: bool = False  # whether the stored colours are multiplied by alpha
+    inverted: bool = False
+    from_lab: bool = False
+
+
+def form_of(page: Page) -> Form:
+    """Work out the plain form from the directory alone."""
+    photometric, channels, dtype = page.photometric, page.samples, page.dtype
+    if photometric not in _MODELS or dtype.kind == "c":
+        raise UnsupportedError(f"{photometric.name} with {dtype} samples")
+    if photometric == PHOTOMETRIC.PALETTE:
+        palette = _palette(page)
+        if channels == 1:
+            return Form(Model.RGB, 3, palette.dtype, palette)
+        channels, dtype = channels + 2, palette.dtype  # The index becomes three channels.
+    elif dtype.kind == "b":
+        dtype = np.dtype(np.uint8)
+        if channels == 1:
+            return Form(Model.GREY, 1, dtype, BLACK_AND_WHITE)
+    model = _MODELS[photometric] if channels >= _MODELS[photometric] else Model.GREY
+
+    extras = page.extras[: channels - model]
+    if not extras and model == Model.RGB and channels == 4:
+        extras = (EXTRASAMPLE.UNASSALPHA,)
+    # The extra samples are the last ones, and the first that has a meaning is alpha.
+    kinds = dict(enumerate(extras, channels - len(extras)))
+    alpha_at = next((at for at, kind in kinds.items() if kind != EXTRASAMPLE.UNSPECIFIED), None)
+    return Form(
+        model,
+        channels,
+        dtype,
+        alpha_at=alpha_at,
+        associated=alpha_at is not None and kinds[alpha_at] == EXTRASAMPLE.ASSOCALPHA,
+        # Floats are measurements: their numbers stay, and the picture says which end is white.
+        inverted=photometric == PHOTOMETRIC.MINISWHITE and dtype.kind == "f",
+        from_lab=photometric == PHOTOMETRIC.CIELAB and model == Model.RGB,
+    )
+
+
+def plain_pixels(pixels: Array, page: Page, form: Form) -> Array:
+    """Convert one plane of stored samples, which may be overwritten."""
+    photometric = page.photometric
+    if photometric == PHOTOMETRIC.PALETTE:
+        indices = pixels[..., :1].view(f"u{pixels.itemsize}")
+        if form.palette is not None:
+            return indices
+        colours = Picture.of([indices], palette=_palette(page)).expanded().arrays()[0]
+        pixels = np.dstack([colours, convert_depth(pixels[..., 1:], colours.dtype)])
+    elif pixels.dtype == bool:
+        if form.palette is not None:
+            white: Array = pixels != (photometric == PHOTOMETRIC.MINISWHITE)
+            return white.view(np.uint8)
+        pixels = pixels * np.uint8(255)
+    elif pixels.dtype.kind == "u":
+        pixels = widened(pixels, page.bits)
+
+    bands = form.channels - (form.alpha_at is not None)
+    if form.alpha_at is not None and form.alpha_at != bands:
+        others = [at for at in range(form.channels) if at != form.alpha_at]
+        pixels = pixels.take([*others, form.alpha_at], axis=-1)
+    if form.associated:
+        pixels = unassociated(pixels)
+
+    if photometric == PHOTOMETRIC.MINISWHITE and not form.inverted:
+        np.invert(pixels[..., :bands], out=pixels[..., :bands])
+    elif photometric == PHOTOMETRIC.YCBCR and form.model == Model.RGB and not page.decodes_as_rgb:
+        pixels[..., :3] = from_ycbcr(pixels[..., :3])
+    elif form.from_lab:
+        pixels[..., :3] = from_lab(pixels[..., :3])
+    return pixels
+
+
+def _palette(page: Page) -> Array:
+    """The palette as (entries, 3), of 8 bits if that is all that its 16-bit entries hold."""
+    stored = page.colour_map
+    if stored is None or stored.shape[:-1] != (3,) or not stored.size or stored.dtype.kind != "u":
+        raise DamageError("its palette is missing or invalid")
+    if page.dtype.kind == "f" or page.dtype.itemsize > 2:
+        raise UnsupportedError(f"a palette with {page.dtype} indices")
+    colours = stored.T
+    # Writers store an 8-bit entry as it is, or times 257, or times 256.
+    if colours.max() < 256:
+        return colours.astype(np.uint8)
+    if not (colours % 257).any() or not (colours % 256).any():
+        return (colours >> 8).astype(np.uint8)
+    return np.ascontiguousarray(colours, np.uint16)
