@@ -263,6 +263,32 @@ def pcc(samples, tx, ty, values):
     )
 
 
+def srgb_to_light(value):
+    return np.where(value > 0.04045, ((value + 0.055) / 1.055) ** 2.4, value / 12.92)
+
+
+def light_to_srgb(light):
+    return np.where(light > 0.0031308, 1.055 * light ** (1 / 2.4) - 0.055, 12.92 * light)
+
+
+def through_footprint(image, to_source, x, y, spec):
+    """Output pixel (x, y) of an antialiased warp, whose footprint must lie inside the image."""
+    step = 1e-4
+    across, down = (
+        (to_source(x + dx, y + dy) - to_source(x - dx, y - dy)) / (2 * step)
+        for dx, dy in ((step, 0), (0, step))
+    )
+    u, s, _ = np.linalg.svd(np.column_stack([across, down]))
+    moments = u @ np.diag(np.maximum(s, 1) ** 2) @ u.T
+    upper = np.linalg.cholesky(moments[::-1, ::-1])[::-1, ::-1]
+    offsets = np.dstack(np.indices(image.shape[:2])[::-1]) - to_source(x, y)
+    distances = np.abs(offsets @ np.linalg.inv(upper).T)
+    radius, h = KERNELS[spec]
+    near = (distances < radius).all(axis=2)
+    weights = np.array([h(dx) * h(dy) for dx, dy in distances[near].tolist()])
+    return weights @ image[near] / weights.sum()
+
+
 def psnr(a, b, peak=255):
     return 10 * math.log10(peak**2 / max(np.mean((a.astype(float) - b) ** 2), 1e-30))
 

@@ -27,14 +27,37 @@ methods = pytest.mark.parametrize("kernel", ["lanczos3", "omoms3", *ADAPTIVE])
 
 @operations
 @methods
-@pytest.mark.parametrize("colour", [(255, 255, 255), (200, 90, 30)])
-def test_a_disc_on_transparent_black_keeps_its_colour(operate, kernel, colour):
-    image = np.zeros((40, 40, 4), np.uint8)
+@pytest.mark.parametrize(
+    ("colour", "hidden"), [((255, 255, 255), (0, 0, 0)), ((200, 90, 30), (10, 255, 140))]
+)
+def test_a_disc_on_a_transparent_ground_keeps_its_colour(operate, kernel, colour, hidden):
+    # Black under zero alpha is already weighted by it, so only another colour tests the weighting.
+    image = np.full((40, 40, 4), (*hidden, 0), np.uint8)
     image[np.hypot(*np.indices((40, 40)) - 19.5) < 12] = (*colour, 255)
     for linear in (False, True):
         result = operate(image, kernel=kernel, alpha=True, linear=linear)
         assert (result[result[..., 3] > 0, :3] == colour).all()
         assert ((result[..., 3] > 0) & (result[..., 3] < 255)).any()
+
+
+def test_colour_is_zero_where_alpha_rounds_to_zero():
+    row = np.array([[[200, 1], [90, 0], [90, 0], [90, 0]]], np.uint8)
+    assert resamp.zoom(row, shape=(1, 1), kernel="box", alpha=True).tolist() == [[[0, 0]]]
+
+
+@pytest.mark.parametrize("linear", [False, True])
+@pytest.mark.parametrize(
+    ("dtype", "white", "tolerance"),
+    [("u1", 255, 0.51), ("u2", 65535, 0.51), ("f4", 1, 1e-5), ("f8", 1, 1e-9)],
+)
+def test_alpha_and_light_equal_their_formulas(linear, dtype, white, tolerance, rng):
+    image = (rng.uniform(0.01, 1, (9, 12, 4)) * white).astype(dtype)
+    colour, alpha = np.split(image.astype(float) / white, [3], axis=2)
+    weighted = (reference.srgb_to_light(colour) if linear else colour) * alpha
+    weighted, alpha = (reference.zoom(part, (20, 7), "linear") for part in (weighted, alpha))
+    colour = reference.light_to_srgb(weighted / alpha) if linear else weighted / alpha
+    result = resamp.zoom(image, shape=(20, 7), kernel="linear", alpha=True, linear=linear)
+    assert np.abs(result - white * np.dstack([colour, alpha])).max() < tolerance
 
 
 @operations
@@ -66,6 +89,12 @@ def test_overshoot_clips_and_does_not_wrap(dtype):
     assert exact.max() > limits.max
     assert (result.min(), result.max()) == (limits.min, limits.max)
     assert np.abs(result - exact.clip(limits.min, limits.max)).max() <= 0.5 + limits.max * 1e-14
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "i4"])
+def test_halves_round_to_even(dtype):
+    pairs = np.array([[0, 1, 1, 2, 2, 3, 3, 4]], dtype)
+    assert resamp.zoom(pairs, shape=(1, 4), kernel="box").tolist() == [[0, 2, 2, 4]]
 
 
 def test_floats_are_not_clipped():
@@ -133,6 +162,19 @@ def test_anti_ringing_clamps_to_the_four_nearest_samples(kernel, rng):
         expected = free.clip(np.min(near, axis=0), np.max(near, axis=0))
         assert not np.array_equal(free, expected)
         assert np.array_equal(operate(kernel=kernel, anti_ring=True), expected)
+
+
+def test_anti_ringing_clamps_a_shrink_to_the_samples_within_an_output_pixel(rng):
+    # It is large enough to be drawn in several bands.
+    image = rng.random((120, 600)).repeat(5, axis=0).repeat(5, axis=1)
+    free = resamp.zoom(image, 1 / 3)
+    # Output i lies on sample 3i + 1, so five samples are less than three away.
+    low, high = (
+        extreme(image, 5, mode="reflect")[1::3, 1::3]
+        for extreme in (ndimage.minimum_filter, ndimage.maximum_filter)
+    )
+    assert not np.array_equal(free, free.clip(low, high))
+    assert np.array_equal(resamp.zoom(image, 1 / 3, anti_ring=True), free.clip(low, high))
 
 
 @operations

@@ -1,7 +1,9 @@
+import threading
+
 import numpy as np
 import pytest
 import reference
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from PIL import Image
 from reference import ADAPTIVE, EDGES, KERNELS
@@ -9,6 +11,7 @@ from scipy import ndimage
 
 import resamp
 from resamp import threads
+from resamp.image.raster import Raster
 
 SIZES = [((7, 9), (16, 23)), ((19, 23), (7, 5)), ((5, 21), (13, 4)), ((21, 5), (4, 13))]
 TINY = [((1, 1), (3, 2)), ((5, 3), (1, 1)), ((1, 7), (1, 10)), ((6, 5), (6, 5))]
@@ -66,15 +69,29 @@ def test_agrees_with_scipy(spec, order, edge, mode, rng):
     assert np.abs(resamp.zoom(image, 2.5, kernel=spec, edge=edge) - theirs).max() < 1e-9
 
 
-@given(
-    st.sampled_from([*KERNELS, *ADAPTIVE]),
-    st.tuples(sides, sides),
-    st.tuples(sides, sides),
-    st.sampled_from([("u1", 201), ("u2", 65535), ("i4", -(2**31)), ("f4", 0.3), ("f8", -1e17 / 3)]),
+@pytest.mark.parametrize(
+    ("dtype", "value", "rounding"),
+    [
+        ("u1", 201, 0),
+        ("u2", 65534, 0),
+        ("i4", 1 - 2**31, 0),
+        ("f4", 0.3, 1e-5),
+        ("f8", -1e17 / 3, 1e-13),
+    ],
 )
-def test_flat_stays_exactly_flat(spec, before, after, sample):
-    image = np.full(before, sample[1], sample[0])
+@given(st.sampled_from([*KERNELS, *ADAPTIVE]), st.tuples(sides, sides), st.tuples(sides, sides))
+@example("2d-5pcc", (5, 7), (12, 20))
+def test_flat_stays_exactly_flat(dtype, value, rounding, spec, before, after):
+    # No value is at the end of its range, where clipping would hide an excess.
+    image = np.full(before, value, dtype)
     assert (resamp.zoom(image, shape=after, kernel=spec) == image[0, 0]).all()
+    # A wholly flat image may be summed relative to its own level, as zeros, whatever the weights.
+    # One zero beyond the kernel's reach rules that out, and then floats are flat to rounding.
+    image = np.full((200, 200), value, dtype)
+    image[-1, -1] = 0
+    height, width = np.minimum(before, 3 * np.array(after))
+    corner = resamp.zoom(image, shape=after, kernel=spec, crop=(0, 0, width, height))
+    np.testing.assert_allclose(corner, image[0, 0], rtol=rounding)
 
 
 @given(st.sampled_from([*KERNELS, *ADAPTIVE]), st.tuples(sides, sides), st.tuples(sides, sides))
@@ -94,11 +111,17 @@ def test_mirrored_in_mirrored_out(spec, before, after):
 @pytest.mark.parametrize("spec", ["lanczos3", *ADAPTIVE])
 def test_threads_do_not_change_the_result(spec, rng):
     image = rng.random((300, 400, 3), np.float32)
+    # An antialiased warp groups the pixels of each tile, so it shows a change of tiles.
+    tilt = [[1, 0.1, 0], [0, 1, 0], [0.001, 0.004, 1]]
     results = []
     for count in (1, 5):
         with threads.limit(count):
             results.append(
-                [resamp.zoom(image, 2.3, kernel=spec), resamp.rotate(image, 9, kernel=spec)]
+                [
+                    resamp.zoom(image, 2.3, kernel=spec),
+                    resamp.rotate(image, 9, kernel=spec),
+                    resamp.warp(image, tilt, kernel=spec),
+                ]
             )
     assert all(map(np.array_equal, *results))
 
@@ -107,6 +130,20 @@ def test_threads_do_not_change_the_result(spec, rng):
 def test_stripes_shrink_to_flat_grey(spec):
     small = resamp.zoom(reference.stripes(64, 256), shape=(64, 30), kernel=spec)
     assert np.abs(small[:, 4:-4] - 127.5).max() <= 3
+
+
+def test_bands_reach_their_reader_in_order_whichever_is_ready_first():
+    second_done = threading.Event()
+
+    def render(top, out):
+        if top == 0:
+            assert second_done.wait(30)
+        out[...] = top
+        second_done.set()
+
+    with threads.limit(2):
+        bands = Raster((20, 1, 1), np.dtype(int), 1, render).map(lambda _, band: band.item())
+        assert list(bands) == list(range(20))
 
 
 def test_nearest_picks_by_integer_arithmetic():

@@ -46,18 +46,58 @@ def test_flips_and_shifts_equal_the_direct_sum(edge, rng):
     assert np.abs(result - reference.at_points(image, x, y, "spline36", edge)).max() < 1e-9
 
 
-def test_a_slanted_footprint_equals_its_direct_sum(rng):
-    image = rng.random((60, 60))
-    back = np.array([[2.0, 1.5, 9.3], [-0.4, 1.2, 20.1], [0, 0, 1]])
+@pytest.mark.parametrize("edge", EDGES)
+@pytest.mark.parametrize("shift", [-1000.3, 75.6, 1011.3])
+def test_points_far_outside_equal_the_direct_sum(edge, shift, rng):
+    image = rng.random((9, 11))
+    coordinates = as_map([[1.2, 0.3, shift], [-0.3, 1.2, shift]], (8, 8))
+    exact = reference.at_points(image, *coordinates.transpose(2, 0, 1), "spline36", edge)
+    assert np.abs(resamp.warp(image, coordinates, edge=edge) - exact).max() < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("back", "channels", "tolerance"),
+    [
+        pytest.param([[2, 1.5, 9.3], [-0.4, 1.2, 20.1], [0, 0, 1]], 1, 3e-3, id="slanted"),
+        pytest.param([[2, 1.5, 9.3], [-0.4, 1.2, 20.1], [0, 0, 1]], 6, 3e-3, id="six channels"),
+        # Neighbours share a row filter whose width is only near to their own.
+        pytest.param([[1, 0.3, 20], [0.2, 1, 20], [-0.02, -0.03, 1]], 1, 0.02, id="perspective"),
+    ],
+)
+def test_a_footprint_equals_its_direct_sum(back, channels, tolerance, rng):
+    def to_source(x, y):
+        u, v, w = np.dot(back, [x, y, 1])
+        return np.array([u, v]) / w
+
+    image = rng.random((60, 60, channels))
     result = resamp.warp(image, np.linalg.inv(back), shape=(6, 6), kernel="catmull-rom")
-    u, s, _ = np.linalg.svd(back[:2, :2])
-    moments = u @ np.diag(np.maximum(s, 1) ** 2) @ u.T
-    upper = np.linalg.cholesky(moments[::-1, ::-1])[::-1, ::-1]
-    h = np.vectorize(lambda offset: reference.weight("catmull-rom", offset))
     for y, x in np.ndindex(6, 6):
-        offsets = np.dstack(np.indices((60, 60))[::-1]) - (back @ [x, y, 1])[:2]
-        weights = h(offsets @ np.linalg.inv(upper).T).prod(axis=2)
-        assert result[y, x] == pytest.approx((weights * image).sum() / weights.sum(), abs=3e-3)
+        exact = reference.through_footprint(image, to_source, x, y, "catmull-rom")
+        assert result[y, x] == pytest.approx(exact, abs=tolerance)
+
+
+@pytest.mark.parametrize("factor", [5, 12])
+def test_a_reduced_copy_keeps_the_detail_that_the_output_can_show(factor, rng):
+    # Plain noise would shrink to a flat grey, which any filter gets right.
+    image = rng.random((12, 150)).repeat(factor, axis=0).repeat(factor, axis=1)
+    coordinates = as_map(scaling(1 / factor, 1 / factor), (12, 150))
+    result = resamp.warp(image, coordinates, kernel="lanczos3", edge="mirror")
+    assert np.abs(result - reference.zoom(image, (12, 150), "lanczos3")).max() < 0.005
+
+
+@pytest.mark.parametrize("spec", ADAPTIVE)
+@pytest.mark.parametrize(("shrink", "share"), [(1, 1), (1.01, 0.8), (1.04, 0.2), (1.06, 0)])
+def test_an_adaptive_method_fades_out_over_the_first_twentieth_of_shrinking(
+    spec, shrink, share, rng
+):
+    image = rng.random((30, 30))
+    matrix = np.array([[0.8, 0.6, -5], [-0.6, 0.8, 12]]) / shrink
+    own = resamp.warp(image, matrix, kernel=spec, edge="mirror", antialias=False)
+    neutral = "linear" if "linear" in spec else "catmull-rom"
+    plain = resamp.warp(image, matrix, kernel=neutral, edge="mirror")
+    result = resamp.warp(image, matrix, kernel=spec, edge="mirror")
+    assert np.abs(own - plain).max() > 0.01
+    assert np.abs(result - (share * own + (1 - share) * plain)).max() < 1e-5
 
 
 @pytest.mark.parametrize("spec", ["spline36", "linear", "cubic-spline", "conic-blend"])
