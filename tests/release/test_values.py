@@ -86,7 +86,12 @@ def test_sizes(words, size):
 
 @pytest.mark.parametrize("start", SYNONYMS)
 def test_synonyms_agree_and_other_values_differ(start):
-    groups = [{written(f"{start} {word} rgb.png") for word in words} for words in SYNONYMS[start]]
+    def pixels(word):
+        command(f"{start} {word} rgb.png out.png")
+        with Image.open("out.png") as image:
+            return image.tobytes()
+
+    groups = [set(map(pixels, words)) for words in SYNONYMS[start]]
     assert [len(group) for group in groups] == [1] * len(groups)
     assert len(set.union(*groups)) == len(groups)
 
