@@ -156,9 +156,26 @@ def _fallback(name: str, label: str, extensions: str, signature: bytes) -> Forma
 
 # The size is followed by 3 or 4 channels, and one of two colour spaces.
 QOI = _fallback("qoi", "QOI", "qoi", rb"qoif.{8}[\3\4][\0\1]")
+# Either the first box of a JP2 file, or a bare codestream whose size and origin are plausible.
+JPEG_2000 = _fallback(
+    "jpeg2000",
+    "JPEG 2000",
+    "jp2 j2k j2c jpc jpf jpx",
+    rb"\0\0\0\x0cjP  \r\n\x87\n|\xff\x4f\xff\x51.{4}\0.{3}\0.{3}\0\0",
+)
+PSD = _fallback("psd", "PSD", "psd psb", rb"8BPS\0[\1\2]\0{6}")
+# The number 474, one of two codings, 1 or 2 bytes a sample, and up to three axes.
+SGI = _fallback("sgi", "SGI", "sgi rgb rgba bw", rb"\x01\xda[\0\1][\1\2]\0[\1-\3]")
+# A version, a coding and a depth; and after the palette, a zero and up to four planes.
+PCX = _fallback("pcx", "PCX", "pcx", rb"\x0a[\2-\5][\0\1][\1\2\4\x08].{60}\0[\1-\4]")
+DDS = _fallback("dds", "DDS", "dds", rb"DDS \x7c\0\0\0")
+# Two cards of 80 characters with no line break, which a header saved as text would have.
+FITS = _fallback("fits", "FITS", "fits fit fts", rb"SIMPLE  = [ -~]{70}BITPIX  = ")
+# The first element belongs to group 2, which describes the file.
+DICOM = _fallback("dicom", "DICOM", "dcm dicom", rb".{128}DICM\x02\0")
 
 _MAIN = (PNG, JPEG, TIFF, WEBP, AVIF, GIF, BMP, TGA, PNM, NPY, ICO, HEIC)
-_FALLBACKS = (QOI,)
+_FALLBACKS = (DICOM, JPEG_2000, PSD, SGI, PCX, QOI, DDS, FITS)
 FORMATS = _MAIN + _FALLBACKS
 
 

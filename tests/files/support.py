@@ -110,3 +110,8 @@ def with_chunks(png, **chunks):
 
 def _unexpected(text):
     raise AssertionError(f"unexpected notice: {text}")
+
+
+def assert_same(actual, expected):
+    """Equal in values, dtype and shape, whether or not a single channel has an axis."""
+    np.testing.assert_array_equal(np.atleast_3d(actual), np.atleast_3d(expected), strict=True)

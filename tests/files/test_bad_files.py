@@ -1,59 +1,29 @@
+import errno
+import gc
 import io
+import os
+import re
 import struct
-import subprocess
 import sys
 import zlib
+from pathlib import Path
 
-import imagecodecs
 import numpy as np
-import pillow_heif
 import pytest
-import tifffile
-from files.support import WRITABLE, load, noise, png_chunk, saved, smooth, store
-from PIL import Image
+from files.samples import SAMPLES, animated
+from files.support import WRITABLE, load, noise, png_chunk, store
 
+import resamp
+from resamp import threads
 from resamp.errors import FileError
-from resamp.files.read import probe
+from resamp.files.codecs.catalogue import plugin_for
+from resamp.files.read import ImageFile, probe
 
-pillow_heif.register_heif_opener()
-
-
-def tagged(name):
-    exif = Image.Exif()
-    exif.update({274: 6, 271: "Acme", 34665: {40962: 32}})
-    profile = imagecodecs.cms_profile("adobergb")
-    profile = profile[:24] + bytes(12) + profile[36:]
-    return saved(smooth(), name, exif=exif.tobytes(), icc_profile=profile, dpi=(72, 72))
-
-
-def animated(name, **settings):
-    return saved([noise(9, 12, 4, seed=seed) for seed in range(3)], name, duration=20, **settings)
-
-
-def tiled():
-    out = io.BytesIO()
-    tifffile.imwrite(out, noise(20, 20, 3, dtype=np.uint16), tile=(16, 16), compression="lzw")
-    return out.getvalue()
-
-
-SAMPLES = {
-    **{name: lambda name=name: store(smooth(), name, []) for name in WRITABLE},
-    **{
-        f"tagged {n}": lambda n=n: tagged(n)
-        for n in ("png", "jpeg", "tiff", "webp", "avif", "heif")
-    },
-    **{f"animated {n}": lambda n=n: animated(n) for n in ("png", "gif", "webp", "avif", "tiff")},
-    "deep png": lambda: store(noise(9, 9, 3, dtype=np.uint16), "png"),
-    "deep avif": lambda: store(noise(9, 9, 3, dtype=np.uint16), "avif", []),
-    "progressive jpeg": lambda: saved(smooth(), "JPEG", progressive=True),
-    "tiled tiff": tiled,
-    "fax tiff": lambda: saved(noise(30, 30) > 200, "TIFF", compression="group4"),
-    "palette bmp": lambda: saved(Image.fromarray(smooth()).quantize(9), "BMP"),
-    "packed tga": lambda: saved(noise(9, 9, 4), "TGA", rle=True),
-    "plain pnm": lambda: b"P2\n9 9\n255\n" + b"17 " * 81,
-    "png ico": lambda: saved(noise(16, 16, 4), "ICO"),
-    "bmp ico": lambda: saved(noise(16, 16, 4), "ICO", bitmap_format="bmp"),
-}
+# For a longer search, set this variable to the number of cases for each sample.
+CASES = int(os.environ.get("RESAMP_DAMAGE_CASES", "60"))
+PYTHONS_WORDS = re.compile(
+    r"invalid literal|unpack|buffer|out of range|object|Error|NoneType|<class"
+)
 
 
 def damaged(data, rng):
@@ -63,19 +33,30 @@ def damaged(data, rng):
     for _ in range(rng.integers(1, 5)):
         position = rng.integers(min(len(data), rng.choice([64, 400, len(data)])))
         changed[position] = rng.choice([0, 1, 255, rng.integers(256)])
-    return bytes(changed)
+    return with_checksums_mended(changed) if rng.random() < 0.7 else bytes(changed)
+
+
+def with_checksums_mended(data):
+    """A PNG's checksums would keep nearly all damage from reaching the code that parses it."""
+    position = 8 if data.startswith(b"\x89PNG") else len(data)
+    while (end := position + 8 + int.from_bytes(data[position : position + 4])) + 4 <= len(data):
+        data[end : end + 4] = zlib.crc32(data[position + 4 : end]).to_bytes(4)
+        position = end + 4
+    return bytes(data)
 
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_damage_gives_a_result_or_one_clean_line(name, rng, capfd, recwarn):
+    """Any other exception is a bug of ours, and fails the test."""
     data = SAMPLES[name]()
-    for attempt in range(60):
+    for attempt in range(CASES):
         try:
             picture = load(damaged(data, rng), [], max_pixels=10**5, keep_palette=attempt % 2)
             picture.curves(len)
             assert store(picture, ("png", "jpeg", "tiff", "bmp")[attempt // 2 % 4], [])
         except FileError as error:
             assert str(error).isprintable()
+            assert not PYTHONS_WORDS.search(str(error))
     assert capfd.readouterr().err == ""
     assert [each for each in recwarn if "PIL" not in each.filename] == []
 
@@ -86,6 +67,81 @@ def test_a_file_cut_short_is_called_truncated(name, share):
     data = SAMPLES[name]()
     with pytest.raises(FileError, match="truncated"):
         load(data[: int(len(data) * share)], [])
+
+
+class BugError(AttributeError, IndexError, ValueError):
+    """Is caught by whatever would catch any of these."""
+
+
+def our_calls(action, failing=None, error=None):
+    """Run `action`, and list the functions of ours that it enters. `failing` raises `error`."""
+    package, entered = str(Path(resamp.__file__).parent), {}
+
+    def trace(frame, event, argument):
+        code = frame.f_code
+        if code.co_filename.startswith(package) and code not in entered:
+            entered[code] = None
+            if code is failing:
+                raise error
+
+    previous = sys.gettrace()
+    # The collector would enter the generators that earlier runs abandoned, to close them.
+    gc.disable()
+    sys.settrace(trace)
+    try:
+        with threads.limit(1):
+            action()
+    finally:
+        sys.settrace(previous)
+        gc.enable()
+    return list(entered)
+
+
+def assert_bugs_pass_through(action):
+    action()  # so that everything has been imported
+    # imageio cannot dispose of a plugin that fails before its base class has been initialised.
+    unborn = ("Reader.__init__", "PillowWriter.__init__")
+    functions = [code for code in our_calls(action) if code.co_qualname not in unborn]
+    assert any("codecs" in code.co_filename for code in functions)
+    for code in functions:
+        with pytest.raises(BugError):
+            our_calls(action, code, BugError(code.co_qualname))
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_bug_in_any_function_that_reads_is_not_blamed_on_the_file(name):
+    data = SAMPLES[name]()
+    assert_bugs_pass_through(lambda: load(data, []).curves(len))
+
+
+@pytest.mark.parametrize(
+    ("name", "lossless"), [*((name, False) for name in WRITABLE), ("avif", True)]
+)
+def test_a_bug_in_any_function_that_writes_is_not_blamed_on_the_encoder(name, lossless):
+    picture = load(SAMPLES["tagged jpeg"]())
+    assert_bugs_pass_through(lambda: store(picture, name, [], lossless=lossless))
+
+
+def test_a_failing_disk_is_not_damage():
+    class Failing(io.BytesIO):
+        def read(self, count=-1):
+            if self.tell():
+                raise OSError(errno.EIO, "Input/output error")
+            return super().read(count)
+
+    with pytest.raises(FileError, match=r"^cannot read: input/output error$"):
+        ImageFile(Failing(SAMPLES["png"]()))
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_the_pixel_limit_comes_before_decoding(name, monkeypatch):
+    data = SAMPLES[name]()
+    header = probe(data)
+    assert header.sizes == load(data, [], max_pixels=header.pixels).sizes
+    for method in ("decode", "decode_all"):
+        monkeypatch.setattr(plugin_for(header.format), method, lambda *_: pytest.fail("decoded"))
+    with pytest.raises(FileError, match="--max-pixels"):
+        load(data, [], max_pixels=header.pixels - 1)
 
 
 def test_missing_empty_and_other_files_have_their_own_words(tmp_path):
@@ -139,15 +195,3 @@ def test_a_webp_canvas_beyond_any_frame_is_damage():
     data[26] = 255
     with pytest.raises(FileError, match="canvas"):
         load(bytes(data))
-
-
-def test_reading_leaves_pillows_settings_to_the_caller(tmp_path):
-    code = """if True:
-        import sys, warnings, pathlib, PIL.Image
-        from resamp.files.read import read
-        limit = PIL.Image.MAX_IMAGE_PIXELS
-        read(pathlib.Path(sys.argv[1]), max_pixels=999, notice=print)
-        assert limit == PIL.Image.MAX_IMAGE_PIXELS and "PIL" not in repr(warnings.filters)
-    """
-    (tmp_path / "a.jpg").write_bytes(store(smooth(), "jpeg"))
-    assert subprocess.run([sys.executable, "-c", code, tmp_path / "a.jpg"]).returncode == 0

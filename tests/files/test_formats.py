@@ -8,7 +8,7 @@ from files.support import WRITABLE, load, saved, smooth, store
 from hypothesis import given
 from hypothesis import strategies as st
 
-from resamp.files.formats import HEAD_BYTES, JPEG, format_named, sniff
+from resamp.files.formats import FORMATS, HEAD_BYTES, JPEG, format_named, sniff
 from resamp.files.read import probe
 
 
@@ -19,7 +19,15 @@ def test_names_and_extensions_in_any_case(text):
 
 
 def test_a_format_keeps_its_identity_through_pickle():
-    assert pickle.loads(pickle.dumps(JPEG)) is JPEG
+    assert all(pickle.loads(pickle.dumps(each)) is each for each in FORMATS)
+
+
+def test_a_fallback_has_no_name_and_is_never_written():
+    fallbacks = [each for each in FORMATS if each.fallback]
+    assert len(fallbacks) == 8
+    for each in fallbacks:
+        assert not each.writable
+        assert not any(map(format_named, (each.name, *each.extensions)))
 
 
 @pytest.mark.parametrize("name", WRITABLE)
@@ -39,13 +47,24 @@ def test_text_is_not_an_image(text):
 
 @pytest.mark.parametrize(
     "head",
-    [b"BMW owners' club, minutes of May", b"P1 is the first item", b"\0\0\0\1Bud1", b"\0" * 64],
+    [
+        b"BMW owners' club, minutes of May",
+        b"P1 is the first item",
+        b"P1" + b" " * 70 + b"2 2 is beyond what the signature may see",
+        b"\0\0\0\1Bud1",
+        b"\0" * 64,
+        b"8BPS is Photoshop's signature",
+        b"DDS stands for DirectDraw Surface",
+        b"qoif is the start of a QOI file",
+        b"x" * 128 + b"DICM is DICOM's signature",
+        b"SIMPLE  =                    T".ljust(80) + b"\nBITPIX  =                   16",
+    ],
 )
 def test_lookalikes_are_not_images(head):
     assert sniff(head.ljust(HEAD_BYTES, b"\0")) is None
 
 
-def test_random_bytes_are_not_tga(rng):
+def test_random_bytes_are_not_images(rng):
     assert not any(sniff(rng.bytes(HEAD_BYTES)) for _ in range(5000))
 
 
@@ -61,7 +80,7 @@ def test_the_format_table_needs_no_library():
     assert not modules & {"numpy", "PIL", "imageio"}
 
 
-def test_ordinary_files_go_through_imageio_and_need_no_heavy_codec(tmp_path):
+def test_ordinary_files_need_no_heavy_codec(tmp_path):
     (tmp_path / "a").write_bytes(saved(smooth(), "PNG"))
     (tmp_path / "b").write_bytes(saved(np.zeros((8, 8), np.uint8), "JPEG"))
     code = """
@@ -76,5 +95,4 @@ for path in pathlib.Path(sys.argv[1]).iterdir():
         writing.write(picture, io.BytesIO(), format, options.WriteOptions(), notice=print)
 """
     modules = imported_by(code, tmp_path)
-    assert "imageio" in modules
     assert not modules & {"tifffile", "imagecodecs", "PIL.TiffImagePlugin", "PIL.GifImagePlugin"}

@@ -42,6 +42,13 @@ _CODECS = {
     formats.ICO: _Codec("ico:IcoReader"),
     formats.HEIC: _Codec("heif.heic:HeicReader"),
     formats.QOI: _Codec("fallback.qoi:QoiReader"),
+    formats.JPEG_2000: _Codec("fallback.jpeg2000.read:Jpeg2000Reader"),
+    formats.PSD: _Codec("fallback.psd:PsdReader"),
+    formats.SGI: _Codec("fallback.sgi:SgiReader"),
+    formats.PCX: _Codec("fallback.pcx:PcxReader"),
+    formats.DDS: _Codec("fallback.dds:DdsReader"),
+    formats.FITS: _Codec("fallback.fits:FitsReader"),
+    formats.DICOM: _Codec("fallback.dicom.read:DicomReader"),
 }
 
 

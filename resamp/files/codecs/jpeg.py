@@ -37,10 +37,10 @@ DEFAULT_QUALITY = 90
 _FULL_CHROMA_FROM = 90
 
 # A segment starts with 0xFF and one of these markers.
-_JFIF, _APP1, _APP2, _PHOTOSHOP, _ADOBE, _COMMENT, _SCAN = 0xE0, 0xE1, 0xE2, 0xED, 0xEE, 0xFE, 0xDA
+JFIF, _APP1, _APP2, _PHOTOSHOP, _ADOBE, _COMMENT, _SCAN = 0xE0, 0xE1, 0xE2, 0xED, 0xEE, 0xFE, 0xDA
 # Each way of coding has its own marker for the frame header. Three among them mean other things.
-_FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
-_FRAME_HEADER = struct.Struct(">BHHB")  # bits, height, width, channels
+FRAME_MARKERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+FRAME_HEADER = struct.Struct(">BHHB")  # bits, height, width, channels
 _WITHOUT_DATA = range(0xD0, 0xDA)  # the restart markers, and the file's start and end
 _START, _END = b"\xff\xd8", b"\xff\xd9"
 _XMP = b"http://ns.adobe.com/xap/1.0/\0"
@@ -59,10 +59,10 @@ class JpegReader(Reader):
     def parse(self) -> None:
         segments = list(segments_of(self.stream))
         self._scan_start = self.stream.tell()
-        frame = next((data for marker, data in segments if marker in _FRAMES), b"")
-        if len(frame) < _FRAME_HEADER.size:
+        frame = next((data for marker, data in segments if marker in FRAME_MARKERS), b"")
+        if len(frame) < FRAME_HEADER.size:
             raise DamageError("it has no frame header")
-        self._bits, height, width, channels = _FRAME_HEADER.unpack_from(frame)
+        self._bits, height, width, channels = FRAME_HEADER.unpack_from(frame)
         if channels not in tuple(Model):
             raise DamageError(f"it has {channels} channels")
         self.stored_metadata = metadata = _metadata(segments, self.notices.append)
@@ -74,7 +74,7 @@ class JpegReader(Reader):
         self._coding = b"".join(
             _segment(marker, data)
             for marker, data in segments
-            if marker <= _JFIF or marker == _ADOBE
+            if marker <= JFIF or marker == _ADOBE
         )
 
     def decode(self, index: int) -> Array:
@@ -133,7 +133,7 @@ def _metadata(segments: list[tuple[int, bytes]], notice: Notice) -> Metadata:
         notice("dropped an incomplete colour profile")
         parts = []
     dpi = None
-    for jfif in found(_JFIF, b"JFIF\0")[:1]:
+    for jfif in found(JFIF, b"JFIF\0")[:1]:
         unit, across, down = struct.unpack_from(">2xBHH", jfif.ljust(7, b"\0"))
         if scale := _DPI_PER_JFIF_UNIT.get(unit):
             dpi = (across * scale, down * scale)

@@ -17,7 +17,7 @@ BAD_HEADER = "its header is invalid, or describes a kind of image that resamp do
 BAD_PIXELS = "its pixels cannot be decoded"
 
 # How Pillow, tifffile and NumPy say that a file ended while they were reading it.
-_WORDS_FOR_TRUNCATION = ("truncated", "corrupted ifd", "eof: reading")
+_WORDS_FOR_TRUNCATION = ("truncated", "corrupted ifd", "eof: reading", "not enough image data")
 _LONGEST_CAUSE = 160
 
 

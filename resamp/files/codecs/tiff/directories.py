@@ -87,10 +87,14 @@ class Page:
 def pages_of(stream: BinaryIO) -> tuple[list[Page], bool]:
     """The pages of the image, and whether previews, masks or reduced copies are stored too."""
     parsed = _parsed_pages(stream)
-    with library_decoding(_BAD_DIRECTORY):
-        full = [page for page in parsed if not (page.is_reduced or page.is_mask)] or parsed
+    full = [page for page in parsed if not _is_copy(page)] or parsed
     pages = [_checked(page) for page in full]
     return pages, len(full) < len(parsed) or any(page.has_tag(tags.SUB_IMAGES) for page in pages)
+
+
+def _is_copy(page: Any) -> bool:
+    with library_decoding(_BAD_DIRECTORY):
+        return bool(page.is_reduced or page.is_mask)
 
 
 def _parsed_pages(stream: BinaryIO) -> list[Any]:
@@ -126,7 +130,7 @@ def _checked(page: Any) -> Page:
     if not samples or not 0 < depth <= _MOST_PLANES:
         raise DamageError(_BAD_DIRECTORY)
     if photometric not in tuple(PHOTOMETRIC):
-        raise UnsupportedError(f"{photometric} with {page.dtype} samples")
+        raise UnsupportedError(f"its kind of colour, number {photometric}, is unknown")
     if page.dtype is None:
         raise UnsupportedError(f"its {bits}-bit samples are of an unknown type")
     with library_decoding(_BAD_DIRECTORY):
