@@ -2,15 +2,19 @@
 
 import os
 import threading
+import weakref
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+_LONGEST_TASK_SECONDS = 30
 
 _limit: ContextVar[int | None] = ContextVar("resamp_threads", default=None)
 
@@ -68,37 +72,124 @@ class _SerialBlas:
 serial_blas = _SerialBlas()
 
 
-_own = threading.local()
+class _Task(Generic[R]):
+    """One call, made by whichever thread claims it first."""
+
+    def __init__(self, call: Callable[[], R]) -> None:
+        self._call: Callable[[], R] | None = call
+        self._claimed, self._unfinished = threading.Lock(), threading.Lock()
+        self._unfinished.acquire()
+        self._value: R
+        self._error: BaseException | None = None
+
+    @property
+    def finished(self) -> bool:
+        return not self._unfinished.locked()
+
+    def run(self) -> bool:
+        """Make the call, unless the task is claimed already. Work that it starts stays serial."""
+        if not self._claimed.acquire(blocking=False):
+            return False
+        try:
+            assert self._call
+            with limit(1):
+                self._value = self._call()
+        except BaseException as error:
+            self._error = error
+            if (
+                not isinstance(error, Exception)
+                and threading.current_thread() is threading.main_thread()
+            ):
+                raise  # Ctrl-C must not wait for its turn.
+        finally:
+            self._call = None
+            self._unfinished.release()
+        return True
+
+    def result(self) -> R:
+        with self._unfinished:
+            if self._error:
+                raise self._error
+            return self._value
+
+    def abandon(self) -> None:
+        """Keep the task from starting, or else wait for its end."""
+        if self._claimed.acquire(blocking=False):
+            self._call = None
+        else:
+            # An interrupt can fall between a claim and its call, so the wait is not endless.
+            self._unfinished.acquire(timeout=_LONGEST_TASK_SECONDS)
 
 
-def _pool(workers: int) -> ThreadPoolExecutor:
-    """The calling thread's pool. It is kept, since new threads are slow to spread over cores."""
-    key = os.getpid(), workers  # threads do not survive a fork
-    if getattr(_own, "key", None) != key:
-        _own.pool = ThreadPoolExecutor(workers, "resamp", initializer=_limit.set, initargs=(1,))
-        _own.key = key
-    pool: ThreadPoolExecutor = _own.pool
-    return pool
+class _Helpers:
+    """Threads that run one calling thread's tasks, and end when it does.
+
+    The standard library's pool will not do. It refuses work once the main thread has ended, and
+    Ctrl-C while it is starting a thread makes the process hang at exit.
+    """
+
+    def __init__(self, size: int) -> None:
+        self.key = os.getpid(), size  # threads do not survive a fork
+        self.tasks: SimpleQueue[_Task[Any] | None] = SimpleQueue()
+        weakref.finalize(self, self.tasks.put, None).atexit = False
+        # Where no thread can be started, the caller does all the work itself.
+        with suppress(RuntimeError):
+            for _ in range(size):
+                threading.Thread(target=_serve, args=[self.tasks], daemon=True).start()
+
+
+def _serve(tasks: "SimpleQueue[_Task[Any] | None]") -> None:
+    while task := tasks.get():
+        task.run()
+        del task  # It holds a band of the image.
+    tasks.put(None)  # The next helper must end too.
+
+
+_per_thread = threading.local()
+
+
+def _helpers(size: int) -> _Helpers:
+    """The calling thread's helpers. They are kept, since new threads are slow to spread out."""
+    helpers: _Helpers | None = getattr(_per_thread, "helpers", None)
+    if helpers is None or helpers.key != (os.getpid(), size):
+        helpers = _per_thread.helpers = _Helpers(size)
+    return helpers
 
 
 def ordered_map(function: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, None]:
     """Yield `function(item)` in order, computing only a few items ahead of the consumer.
 
-    Work that `function` starts runs on its own thread, so nesting never oversubscribes.
+    The calling thread takes its share of the work. Work that `function` starts stays on its own
+    thread, so nesting never oversubscribes.
     """
     workers = min(count(), len(items))
     with serial_blas:
         if workers <= 1:
             yield from map(function, items)
             return
-        pool = _pool(count())
-        pending: deque[Future[R]] = deque()
+        helpers = _helpers(count() - 1)
+        pending: deque[_Task[R]] = deque()
+
+        def oldest_result() -> R:
+            while not pending[0].finished and any(task.run() for task in pending):
+                pass
+            result = pending[0].result()
+            pending.popleft()
+            return result
+
         try:
             for item in items:
-                pending.append(pool.submit(function, item))
+                pending.append(_Task(partial(function, item)))
+                helpers.tasks.put(pending[-1])
                 if len(pending) > 2 * workers:
-                    yield pending.popleft().result()
+                    yield oldest_result()
             while pending:
-                yield pending.popleft().result()
+                yield oldest_result()
         finally:
-            wait([future for future in pending if not future.cancel()])
+            for task in reversed(pending):
+                task.abandon()
+
+
+def for_each(function: Callable[[T], object], items: Sequence[T]) -> None:
+    """Call `function` on every item, in parallel."""
+    deque(ordered_map(function, items), maxlen=0)
