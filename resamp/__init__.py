@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from resamp.api import rotate, warp, zoom
-    from resamp.core.methods.catalogue import parse_kernel
+    from resamp.core.methods.specs import parse_kernel
     from resamp.errors import ResampError
     from resamp.geometry.curved import CoordinateMap, Lens, ThinPlateSpline
     from resamp.geometry.matrices import Affine, Perspective
     from resamp.geometry.transforms import Transform
-    from resamp.kernels.base import Kernel
+    from resamp.kernels.kernel import Kernel
     from resamp.lab.compare import compare
     from resamp.lab.fit import fit
     from resamp.lab.listing import list_kernels
@@ -47,8 +47,8 @@ _HOMES = {
     "geometry.curved": ("CoordinateMap", "Lens", "ThinPlateSpline"),
     "geometry.matrices": ("Affine", "Perspective"),
     "geometry.transforms": ("Transform",),
-    "kernels.base": ("Kernel",),
-    "core.methods.catalogue": ("parse_kernel",),
+    "kernels.kernel": ("Kernel",),
+    "core.methods.specs": ("parse_kernel",),
     "lab.compare": ("compare",),
     "lab.fit": ("fit",),
     "lab.listing": ("list_kernels",),

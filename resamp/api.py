@@ -1,26 +1,29 @@
 """The three operations, on arrays."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from resamp.arguments import Background, as_fractions, as_image, with_background
+from resamp.arguments import Background, as_background, as_fractions, as_image
 from resamp.arrays import Array
-from resamp.colour.curves import SRGB
-from resamp.core.methods.catalogue import as_method
-from resamp.core.resize.zoom import zoom_raster
-from resamp.core.sampling import Sampling
-from resamp.core.warp.rotate import rotate_raster
-from resamp.core.warp.warp import warp_raster
+from resamp.checks import finite_number, one_of, shown, switch
+from resamp.choices import EDGES, ROTATION_CANVASES, WARP_CANVASES
+from resamp.core.methods.specs import KernelArgument
 from resamp.errors import ResampError
-from resamp.geometry.canvas import place
 from resamp.geometry.curved import CoordinateMap
 from resamp.geometry.matrices import Perspective
 from resamp.geometry.sizes import Sizing, as_sides
 from resamp.geometry.transforms import Transform
-from resamp.image.raster import Raster
-from resamp.kernels.base import Method
+from resamp.image.picture import Model, Picture
+from resamp.pipeline.background import backdrop_for_array
+from resamp.pipeline.operations import Operation, Zoom
+from resamp.pipeline.recipe import Recipe
+from resamp.pipeline.resample import resample
+from resamp.pipeline.warps import Rotate, Warp
+
+_MOST_SAMPLES = 1 << 53
+_LARGEST_MATRIX = 16  # anything up to 4x4 was meant as a matrix, and is refused as one
 
 
 def zoom(
@@ -28,7 +31,7 @@ def zoom(
     scale: float | Sequence[float] | None = None,
     *,
     shape: Sequence[int | None] | None = None,
-    kernel: str | Method = "lanczos3",
+    kernel: KernelArgument = "lanczos3",
     edge: str = "mirror",
     background: Background = 0,
     crop: Sequence[float] | None = None,
@@ -50,17 +53,11 @@ def zoom(
     if shape is None:
         down, across = as_fractions(scale, 2, "scale")
         if min(down, across) <= 0:
-            raise ResampError(f"scale must be above zero, not {scale!r}")
+            raise ResampError(f"scale must be above zero, not {shown(scale)}")
         sizing = Sizing(scale=(down, across), crop=region)
     else:
         sizing = Sizing(box=tuple(as_sides(shape, optional=True)), fit="stretch", crop=region)
-
-    def operation(array: Array, sampling: Sampling) -> Raster:
-        layout = sizing.layout(array.shape[:2])
-        if layout.shape[0] * layout.shape[1] >= 1 << 53:
-            raise ResampError("the result would be too large for any memory")
-        return zoom_raster(array, layout, sampling)
-
+    operation = Zoom(sizing)
     return _run(operation, image, kernel, edge, background, antialias, alpha, linear, anti_ring)
 
 
@@ -68,7 +65,7 @@ def rotate(
     image: ArrayLike,
     angle: float,
     *,
-    kernel: str | Method = "spline36",
+    kernel: KernelArgument = "spline36",
     canvas: str = "expand",
     edge: str = "constant",
     background: Background = 0,
@@ -82,10 +79,9 @@ def rotate(
     `canvas` is "expand" (all of the image), "same" or "crop" (no empty corner). `background` is
     samples or a colour; "transparent" adds an alpha channel. The rest is as for `zoom`.
     """
-
-    def operation(array: Array, sampling: Sampling) -> Raster:
-        return rotate_raster(array, angle, canvas, sampling)
-
+    operation = Rotate(
+        finite_number(angle, "the angle"), one_of(canvas, ROTATION_CANVASES, "canvas")
+    )
     return _run(operation, image, kernel, edge, background, antialias, alpha, linear, anti_ring)
 
 
@@ -94,7 +90,7 @@ def warp(
     transform: Transform | ArrayLike,
     *,
     shape: Sequence[int] | None = None,
-    kernel: str | Method = "spline36",
+    kernel: KernelArgument = "spline36",
     canvas: str = "same",
     edge: str = "constant",
     background: Background = 0,
@@ -108,25 +104,26 @@ def warp(
     The result has `shape`, else the size that the transform implies, else the image's. With
     `canvas="expand"` it just holds the warped image. The rest is as for `rotate`.
     """
-    if not isinstance(transform, Transform):
-        try:
-            values = np.asarray(transform)
-        except ValueError:
-            raise ResampError("the transform's rows are of unequal lengths") from None
-        is_matrix = values.ndim < 3 and values.size <= 16
-        transform = Perspective(values) if is_matrix else CoordinateMap(values)
     sides = None if shape is None else tuple(as_sides(shape))
-
-    def operation(array: Array, sampling: Sampling) -> Raster:
-        return warp_raster(array, *place(transform, array.shape[:2], sides, canvas), sampling)
-
+    operation = Warp(_as_transform(transform), sides, one_of(canvas, WARP_CANVASES, "canvas"))
     return _run(operation, image, kernel, edge, background, antialias, alpha, linear, anti_ring)
 
 
+def _as_transform(transform: Transform | ArrayLike) -> Transform:
+    if isinstance(transform, Transform):
+        return transform
+    try:
+        values = np.asarray(transform)
+    except ValueError:
+        raise ResampError("the transform's rows are of unequal lengths") from None
+    is_matrix = values.ndim < 3 and values.size <= _LARGEST_MATRIX
+    return Perspective(values) if is_matrix else CoordinateMap(values)
+
+
 def _run(
-    operation: Callable[[Array, Sampling], Raster],
+    operation: Operation,
     image: ArrayLike,
-    kernel: str | Method,
+    kernel: KernelArgument,
     edge: str,
     background: Background,
     antialias: bool,
@@ -134,8 +131,23 @@ def _run(
     linear: bool,
     anti_ring: bool,
 ) -> Array:
-    array, samples, alpha = with_background(as_image(image), background, bool(alpha))
-    curves = (SRGB,) if linear else ()
-    sampling = Sampling(as_method(kernel), edge, samples, antialias, alpha, curves, anti_ring)
-    result = operation(array, sampling).array()
+    array, alpha = as_image(image), switch(alpha, "alpha")
+    model = Model.RGB if array.shape[2] - alpha == 3 else Model.GREY
+    picture = Picture.of([array], model=model, alpha=alpha)
+    picture, backdrop = backdrop_for_array(picture, as_background(background))
+    recipe = Recipe(
+        operation,
+        kernel,
+        one_of(edge, EDGES, "edge"),
+        backdrop,
+        antialias=switch(antialias, "antialias"),
+        anti_ring=switch(anti_ring, "anti_ring"),
+        linear=switch(linear, "linear"),
+    )
+    height, width = operation.shape(picture.sizes[0])
+    if height * width * picture.channels >= _MOST_SAMPLES:
+        raise ResampError("the result would be too large for any memory")
+    # An array has no metadata, so the only notice would be that `linear` assumes sRGB.
+    (frame,) = resample(picture, recipe, notice=lambda _: None).frames
+    result = frame.array().astype(array.dtype, copy=False)
     return result[..., 0] if result.shape[2] == 1 and np.ndim(image) == 2 else result

@@ -6,6 +6,8 @@ from hypothesis import settings
 from PIL import Image
 from scipy import ndimage
 
+pytest_plugins = ["command_fixtures"]
+
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 

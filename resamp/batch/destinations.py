@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from resamp.errors import ResampError
 from resamp.files.formats import FORMATS, Format, format_named
@@ -14,9 +14,9 @@ _FIELD = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
 
 
 class Destination(NamedTuple):
-    """`kind` is "file" (where - is standard output), "folder", "template" or "in place"."""
+    """`text` is the path or the template. A file named - is standard output."""
 
-    kind: str
+    kind: Literal["file", "folder", "template", "in place"]
     text: str = ""
 
     @staticmethod
@@ -58,8 +58,9 @@ class Destination(NamedTuple):
             return Path(self.text)
         if self.kind != "template":
             return None
-        known = re.split(r"\{(?!dir\})", self.text)[0]
-        return Path(known.replace("{dir}", str(folder)) + "x").parent
+        before_other_fields = re.split(r"\{(?!dir\})", self.text)[0]
+        # The last piece is the start of a file's name, though it may be empty.
+        return Path(before_other_fields.replace("{dir}", str(folder)) + "name").parent
 
     def filled(self, value_of: Callable[[str], object]) -> Path:
         """The template with its fields replaced. Braces in the values mean nothing."""

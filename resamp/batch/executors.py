@@ -2,18 +2,16 @@
 
 import os
 import threading
-from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Protocol
 
 from resamp import threads
-from resamp.batch.jobs import Job, Outcome, Watcher, run_job
-from resamp.errors import ResampError
-from resamp.files.read import probe
-from resamp.pipeline.pictures import output_shapes
+from resamp.batch.jobs import Job, Outcome, Stopped, run_job
 from resamp.pipeline.recipe import Recipe
 
 
@@ -26,60 +24,78 @@ class Executor(Protocol):
 
 @dataclass(frozen=True)
 class LocalPool:
-    """Files side by side in threads that share `cores`, as many at once as `memory` holds."""
+    """Files side by side in threads that share `cores`, as many at once as `memory` holds.
+
+    `progress` is called, from any thread, with the rows of each band and of its whole file.
+    """
 
     cores: int
     memory: int
-    watcher: Watcher | None = None
+    progress: Callable[[int, int], object] | None = None
 
     def run(self, jobs: Sequence[Job], recipe: Recipe) -> Generator[Outcome, None, None]:
         workers = min(self.cores, len(jobs))
-        if workers <= 1:
-            for job in jobs:
-                with threads.limit(self.cores):
-                    outcome = run_job(job, recipe, self.watcher)
-                yield outcome
-            return
-        stopping = threading.Event()
-
-        def check(rows: int, total: int) -> None:
-            if stopping.is_set():
-                raise KeyboardInterrupt
+        supervisor = _SharedMachine(self.memory, self.progress)
 
         def work(job: Job) -> Outcome:
             with threads.limit(self.cores // workers):
-                return run_job(job, recipe, check)
+                return run_job(job, recipe, supervisor)
 
-        running: dict[Future[Outcome], int] = {}
-
-        def finished() -> Generator[Outcome, None, None]:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                del running[future]
-                yield future.result()
-
+        if workers <= 1:
+            yield from map(work, jobs)
+            return
+        waiting = iter(jobs)
         with threads.serial_blas, ThreadPoolExecutor(workers) as pool:
             try:
-                for job in jobs:
-                    need = memory_needed(job, recipe)
-                    while running and (
-                        len(running) == workers or sum(running.values()) + need > self.memory
-                    ):
-                        yield from finished()
-                    running[pool.submit(work, job)] = need
+                running = {pool.submit(work, job) for job in islice(waiting, workers)}
                 while running:
-                    yield from finished()
+                    done, running = wait(running, return_when=FIRST_COMPLETED)
+                    running |= {pool.submit(work, job) for job in islice(waiting, len(done))}
+                    yield from (future.result() for future in done)
             finally:
-                stopping.set()
+                supervisor.stop()
 
 
-def memory_needed(job: Job, recipe: Recipe) -> int:
-    """An estimate in bytes: decoders and encoders each hold up to three copies of their image."""
-    try:
-        header = probe(job.source)
-        pixels = sum(height * width for height, width in output_shapes(header, recipe))
-    except (ResampError, OSError):
-        return 0
-    return 3 * header.nbytes * (header.pixels + pixels) // header.pixels
+class _SharedMachine:
+    """Supervises jobs in threads: makes them wait for memory, and stops them between bands."""
+
+    def __init__(self, memory: int, progress: Callable[[int, int], object] | None) -> None:
+        self._memory, self._progress = memory, progress
+        self._reserved = 0
+        self._stopping = False
+        self._changed = threading.Condition()
+        self._next_in_line = threading.Lock()
+
+    @contextmanager
+    def reserve(self, memory: int) -> Iterator[None]:
+        def may_start() -> bool:
+            # A job that is larger than all the memory runs alone.
+            return self._stopping or not self._reserved or self._reserved + memory <= self._memory
+
+        # Only one job waits at a time, so that small ones cannot keep a large one out for ever.
+        with self._next_in_line, self._changed:
+            self._changed.wait_for(may_start)
+            if self._stopping:
+                raise Stopped
+            self._reserved += memory
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._reserved -= memory
+                self._changed.notify_all()
+
+    def advance(self, rows: int, total: int) -> None:
+        if self._stopping:
+            raise Stopped
+        if self._progress:
+            self._progress(rows, total)
+
+    def stop(self) -> None:
+        """Make every job give up at its next step."""
+        with self._changed:
+            self._stopping = True
+            self._changed.notify_all()
 
 
 def spare_memory() -> int:

@@ -14,12 +14,17 @@ from resamp.files.formats import HEAD_BYTES, TIFF, Format, format_named, sniff
 
 
 class Input(NamedTuple):
-    """`place` is its path under an output folder. `format` is None if it is no known image."""
+    """`place` is its path under an output folder. `format` is None if it is no known image.
+
+    It is `optional` if a folder holds it and only a fallback reader knows it. Such files often lie
+    beside the pictures that were made from them, so they must not get in those pictures' way.
+    """
 
     name: str
     source: Path | bytes
     place: Path
     format: Format | None
+    optional: bool = False
 
     @property
     def foreign(self) -> bool:
@@ -31,8 +36,18 @@ class Input(NamedTuple):
 
 def find_inputs(
     paths: Sequence[str], recursive: bool, destination: Destination
-) -> Iterator[Input | Outcome]:
+) -> list[Input | Outcome]:
     """Each input in order, or the outcome of one that cannot be reached."""
+    found = list(_at_paths(paths, recursive, destination))
+    if any(isinstance(one, Input) and not one.optional for one in found):
+        return found
+    # Optional inputs are all that there is to do, so their failures are the run's.
+    return [one._replace(optional=False) if isinstance(one, Input) else one for one in found]
+
+
+def _at_paths(
+    paths: Sequence[str], recursive: bool, destination: Destination
+) -> Iterator[Input | Outcome]:
     for text in paths:
         if text == "-":
             yield _piped()
@@ -79,11 +94,17 @@ def _in_folder(top: Path, recursive: bool, destination: Destination) -> Iterator
                 continue
             if _wanted(path, one := _opened(str(path), path.relative_to(top))):
                 found = True
-                yield one
+                yield _as_listed(one)
     yield from (Outcome(str(error.filename), os_cause(error)) for error in errors)
     if not found and not errors:
         hint = "" if recursive else "; -r looks in its subfolders too"
         yield Outcome(str(top), f"no images in this folder{hint}")
+
+
+def _as_listed(one: Input | Outcome) -> Input | Outcome:
+    if isinstance(one, Input) and one.format and one.format.fallback:
+        return one._replace(optional=True)
+    return one
 
 
 def _is_special(path: Path) -> bool:

@@ -1,8 +1,6 @@
 """The command line: parsing and printing only. Its help pages import nothing heavy."""
 
-import gc
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn

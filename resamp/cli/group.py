@@ -3,13 +3,13 @@
 import click
 
 from resamp import __version__
-from resamp.cli.compare import compare
-from resamp.cli.fit import fit
-from resamp.cli.kernels import kernels
-from resamp.cli.rotate import rotate
-from resamp.cli.stress import stress
-from resamp.cli.warp import warp
-from resamp.cli.zoom import zoom
+from resamp.cli.commands.compare import compare
+from resamp.cli.commands.fit import fit
+from resamp.cli.commands.kernels import kernels
+from resamp.cli.commands.rotate import rotate
+from resamp.cli.commands.stress import stress
+from resamp.cli.commands.warp import warp
+from resamp.cli.commands.zoom import zoom
 
 
 class _Commands(click.Group):

@@ -2,8 +2,8 @@
 
 import click
 
-from resamp.cli import values
-from resamp.cli.shared import choice
+from resamp.cli import value_types
+from resamp.cli.value_types import choice
 
 factor_option = click.option(
     "--factor",
@@ -21,6 +21,9 @@ sampling_option = click.option(
     help="Reduce with antialiased Catmull-Rom, or keep every N-th pixel.",
 )
 sheet_option = click.option(
-    "--sheet", type=values.PATH, metavar="FILE", help="Also draw magnified crops, side by side."
+    "--sheet",
+    type=value_types.PATH,
+    metavar="FILE",
+    help="Also draw magnified crops, side by side.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the rows as JSON.")

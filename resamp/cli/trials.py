@@ -9,8 +9,8 @@ from typing import Protocol
 import click
 
 from resamp import process
+from resamp.cli.figures import save
 from resamp.cli.reporting import Progress, as_usage, one_line, say
-from resamp.cli.saving import save
 from resamp.cli.tables import print_json, print_table
 from resamp.errors import ResampError
 from resamp.files.formats import format_named

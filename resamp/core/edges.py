@@ -5,6 +5,7 @@ from typing import TypeAlias
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.choices import Edge
 
 Index: TypeAlias = Array | range
 """Positions along one axis. A range says that they are consecutive, which saves copying."""
@@ -21,7 +22,7 @@ def compact(rising: Array) -> Index:
     return range(first, last + 1) if last - first + 1 == len(rising) else rising
 
 
-def locate(index: Array, size: int, edge: str) -> Array:
+def locate(index: Array, size: int, edge: Edge) -> Array:
     """The sample that each index stands for; `size` itself stands for the background."""
     if edge == "constant":
         return np.where((index < 0) | (index >= size), size, index)
@@ -33,7 +34,7 @@ def locate(index: Array, size: int, edge: str) -> Array:
     return np.where(folded < size, folded, 2 * size - 1 - folded)
 
 
-def bring_near(position: Array, size: int, edge: str, reach: float) -> Array:
+def bring_near(position: Array, size: int, edge: Edge, reach: float) -> Array:
     """Equivalent positions close to the image, for a kernel that reads `reach` either way."""
     if edge in ("clamp", "constant"):
         return position.clip(-reach - 1, size + reach)

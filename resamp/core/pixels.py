@@ -18,21 +18,28 @@ from resamp.errors import ResampError
 _SCAN_SAMPLES = 1 << 18
 
 
-def background_pixel(image: Array, sampling: Sampling) -> Array:
-    """The background as one pixel of float64, checked against the image."""
-    channels = image.shape[2]
-    values = np.array(sampling.background, np.float64)
+def check_background(values: tuple[float, ...], channels: int, dtype: np.dtype[Any]) -> None:
+    """Refuse a background that is not one sample, or one pixel, of such an image."""
     if len(values) not in (1, channels):
         raise ResampError(f"the background has {len(values)} values, for {channels} channel(s)")
-    if image.dtype.kind != "f":
-        low = np.iinfo(image.dtype.str).min if image.dtype.kind == "i" else 0
-        if not ((values >= low) & (values <= full_scale(image.dtype))).all():
-            raise ResampError(f"the background is outside the range of {image.dtype.name} samples")
-    return np.broadcast_to(values, channels)
+    if dtype.kind != "f":
+        low, high = np.iinfo(dtype.str).min if dtype.kind == "i" else 0, full_scale(dtype)
+        if not all(low <= value <= high for value in values):
+            raise ResampError(f"the background is outside the range of {dtype.name} samples")
+
+
+def background_pixel(image: Array, sampling: Sampling) -> Array:
+    """The background as one pixel of float64, checked against the image."""
+    check_background(sampling.background, image.shape[2], image.dtype)
+    return np.broadcast_to(np.array(sampling.background, np.float64), image.shape[2])
 
 
 class Pixels:
-    """The conversions for one image. `finite` says that no NaN or infinity will be met."""
+    """The conversions for one image.
+
+    `work` is the dtype of working values, and `result` that of the output. `finite` says that no
+    NaN or infinity will be met, and `coarse` that the weights need only be true to 8 bits.
+    """
 
     def __init__(self, image: Array, sampling: Sampling) -> None:
         self.channels = image.shape[2]

@@ -1,13 +1,12 @@
-"""The choices that zoom, rotate and warp share."""
+"""The choices that zoom, rotate and warp share, whatever the method."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from resamp.choices import Edge
 from resamp.colour.curves import Curve
-from resamp.errors import ResampError
-from resamp.kernels.base import Method
 
 
 @dataclass(frozen=True)
@@ -19,15 +18,10 @@ class Sampling:
     that white stays white; None keeps the image's.
     """
 
-    method: Method
-    edge: str = "mirror"
+    edge: Edge = "mirror"
     background: tuple[float, ...] = (0,)
     antialias: bool = True
     alpha: bool = False
     curves: tuple[Curve, ...] = ()
     anti_ring: bool = False
     dtype: np.dtype[Any] | None = None
-
-    def __post_init__(self) -> None:
-        if self.edge not in ("mirror", "clamp", "wrap", "constant"):
-            raise ResampError(f"edge must be mirror, clamp, wrap or constant, not {self.edge!r}")

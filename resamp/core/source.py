@@ -7,32 +7,41 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.choices import Edge
 from resamp.core.edges import Index, as_array, locate, pick
 from resamp.core.pixels import Pixels
+from resamp.core.sampling import Sampling
 from resamp.geometry.sizes import Shape
 
 
 @dataclass(frozen=True)
 class Source:
-    """`fetch(rows, columns)` gives values from inside `shape`; `fill` is the background's."""
+    """Reads working values anywhere, by the `edge` rule where that is outside `shape`.
+
+    `fetch(rows, columns)` gives the values inside, and `fill` is the background as a working value.
+    """
 
     shape: Shape
-    edge: str
+    edge: Edge
     pixels: Pixels
     fetch: Callable[[Index, Index], Array]
     fill: Array
 
     @staticmethod
-    def of(image: Array, pixels: Pixels, edge: str) -> "Source":
+    def of(image: Array, sampling: Sampling) -> "Source":
         """Convert the parts of `image` as they are read, each into a new, contiguous array."""
+        pixels = Pixels(image, sampling)
 
         def fetch(rows: Index, columns: Index) -> Array:
             return pixels.load(pick(image, rows, columns))
 
-        return Source(image.shape[:2], edge, pixels, fetch, pixels.fill)
+        return Source(image.shape[:2], sampling.edge, pixels, fetch, pixels.fill)
 
     def lazily(self, shape: Shape, compute: Callable[[int, int], Array]) -> "Source":
-        """A source like this one, of the rows that `compute` makes from a multiple of 16 on."""
+        """A source like this one, whose rows `compute(top, bottom)` makes as they are read.
+
+        `top` is always a multiple of 16.
+        """
 
         def fetch(rows: Index, columns: Index) -> Array:
             top = int(rows[0]) // 16 * 16

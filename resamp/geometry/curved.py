@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resamp.arrays import Array
+from resamp.checks import finite_number
 from resamp.errors import ResampError
 from resamp.geometry.points import conditioner, control_points, fit_affine, homogeneous
 from resamp.geometry.sizes import Shape, as_sides
@@ -19,6 +20,7 @@ class Lens(Transform):
     """
 
     def __init__(self, a: float, b: float, c: float, shape: Shape) -> None:
+        a, b, c = (finite_number(value, "a lens coefficient") for value in (a, b, c))
         self._factor = as_numbers([a, b, c, 1 - a - b - c], "the lens coefficients")
         if self._factor[3] <= 0:
             raise ResampError("the lens turns the image inside out: a + b + c must be below 1")
@@ -85,7 +87,10 @@ class CoordinateMap(Transform):
     """The source (x, y) of each output pixel, as (height, width, 2). NaN means background."""
 
     def __init__(self, coordinates: ArrayLike) -> None:
-        self._map = np.asarray(coordinates)
+        try:
+            self._map = np.asarray(coordinates)
+        except ValueError:
+            raise ResampError("a map must have rows of equal length") from None
         if self._map.ndim != 3 or self._map.shape[2] != 2 or not self._map.size:
             raise ResampError(
                 f"a map must have the shape (height, width, 2), not {self._map.shape}"

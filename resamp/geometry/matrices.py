@@ -21,11 +21,11 @@ class Perspective(Transform):
             forward = np.vstack([forward, [0, 0, 1]])
         if forward.shape != (3, 3):
             raise ResampError(f"a matrix must be 2x3 or 3x3, not of shape {forward.shape}")
-        self._flat = not forward[2, :2].any()
+        self._is_affine = not forward[2, :2].any()
         # Both matrices are signed so that w is positive on the visible side of the horizon.
         self._forward = forward if forward[2, 2] >= 0 else -forward
         self._backward = _inverted(self._forward)
-        self._side_known = self._flat
+        self._side_known = self._is_affine
 
     @property
     def matrix(self) -> Array:
@@ -65,7 +65,7 @@ class Perspective(Transform):
         if not isinstance(first, Perspective):
             return super().__matmul__(first)
         matrix = self._forward @ first._forward
-        both = (Affine if self._flat and first._flat else Perspective)(matrix)
+        both = (Affine if self._is_affine and first._is_affine else Perspective)(matrix)
         both._shape = self._shape
         return both._with_side(matrix) if self._side_known and first._side_known else both
 
@@ -86,10 +86,8 @@ class Perspective(Transform):
     def _to_output(self, x: Array, y: Array) -> Pair:
         return _project(self._forward, x, y)
 
-    def _lattice(self, x: Array, y: Array) -> tuple[Pair, Pair]:
-        """For an affine map, each source coordinate as a term for each y and one for each x."""
-        (a, b, c), (d, e, f), (_, _, w) = self._backward.tolist()
-        return (b / w * y + c / w, a / w * x), (e / w * y + f / w, d / w * x)
+    def _affine_to_source(self) -> Array | None:
+        return self._backward / self._backward[2, 2] if self._is_affine else None
 
     def _facing(self, source: Shape, output: Shape | None) -> Transform:
         if self._side_known:
@@ -110,9 +108,10 @@ class Perspective(Transform):
     def _grid(self, x: Array, y: Array, bounds: Shape | None) -> tuple[Array, Array, Jacobian]:
         u, v = self._to_source(x, y)
         (a, b, _), (c, d, _), (e, f, g) = self._backward
-        if self._flat:
+        if self._is_affine:
             return u, v, (a / g, b / g, c / g, d / g)
         near_u, near_v = u, v
+        # Far from the horizon, w changes by under 0.5% across SPARSE pixels, and so do the slopes.
         nearest = min(e * x[0, i] + f * y[j, 0] + g for i in (0, -1) for j in (0, -1))
         if SPARSE * (abs(e) + abs(f)) < 0.005 * nearest:
             x, y, near_u, near_v = (values[::SPARSE, ::SPARSE] for values in (x, y, u, v))
@@ -132,7 +131,7 @@ class Affine(Perspective):
 
     def __init__(self, matrix: ArrayLike) -> None:
         super().__init__(matrix)
-        if not self._flat:
+        if not self._is_affine:
             raise ResampError("the last row of an affine matrix must be 0, 0, 1")
 
     @classmethod
@@ -151,6 +150,7 @@ def _inverted(matrix: Array) -> Array:
     with np.errstate(all="ignore"):
         cofactors = np.cross(matrix[[1, 2, 0]], matrix[[2, 0, 1]])
         determinant = matrix[0] @ cofactors[0]
+        # The determinant counts as zero if it is only the rounding noise of the terms it sums.
         size = np.abs(matrix)
         products = size[1, [1, 2, 0]] * size[2, [2, 0, 1]] + size[1, [2, 0, 1]] * size[2, [1, 2, 0]]
         inverse: Array = cofactors.T / determinant

@@ -6,13 +6,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
+from resamp.checks import shown
+from resamp.choices import Fit
 from resamp.errors import ResampError
 
 Shape: TypeAlias = tuple[int, int]
 """Height, then width."""
 
-FITS = ("contain", "cover", "pad", "stretch")
+Box: TypeAlias = tuple[float, float, float, float]
+"""The least and greatest y, then the least and greatest x, of some points."""
 
+_LONGEST_SIDE = 1 << 63
 _HALF = Fraction(1, 2)
 _ROWS = {"north": 0, "": 0.5, "south": 1}
 _COLUMNS = {"west": 0, "": 0.5, "east": 1}
@@ -58,7 +62,7 @@ class Sizing(NamedTuple):
 
     scale: tuple[Fraction, Fraction] | None = None
     box: tuple[int | None, int | None] = (None, None)
-    fit: str = "contain"
+    fit: Fit = "contain"
     gravity: str = "centre"
     shrink_only: bool = False
     crop: tuple[Fraction, ...] | None = None
@@ -86,7 +90,7 @@ class Sizing(NamedTuple):
         return Layout(spans[0], spans[1], (canvas[0], canvas[1]), (corner[0], corner[1]))
 
     def spare_reduction(self, height: int, width: int) -> float:
-        """How much a decoder may reduce the source: it is crude, so 2x stays for the kernel."""
+        """How much a decoder may reduce the source. It filters crudely, so 2x is left to us."""
         layout = self.layout((height, width))
         return min(layout.rows.step, layout.columns.step) / 2
 
@@ -110,7 +114,10 @@ class Sizing(NamedTuple):
 
 
 def as_sides(shape: Sequence[Any], optional: bool = False) -> list[Any]:
-    """A checked height and width; if `optional`, one may be None. An image's own shape will do."""
+    """A checked height and width, of which one may be None if `optional`.
+
+    A third number is allowed, so that an image's own shape can be given.
+    """
     try:
         sides = [None if optional and side is None else operator.index(side) for side in shape]
     except TypeError:
@@ -118,7 +125,11 @@ def as_sides(shape: Sequence[Any], optional: bool = False) -> list[Any]:
     if len(sides) == 3:
         sides.pop()
     if len(sides) != 2 or not any(sides) or any(side is not None and side < 1 for side in sides):
-        raise ResampError(f"shape must be (height, width) in whole numbers above 0, not {shape!r}")
+        raise ResampError(
+            f"shape must be (height, width) in whole numbers above 0, not {shown(shape)}"
+        )
+    if max(side or 0 for side in sides) > _LONGEST_SIDE:
+        raise ResampError(f"the shape {shown(shape)} is too large for any memory")
     return sides
 
 

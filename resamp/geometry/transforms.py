@@ -6,6 +6,7 @@ A transform takes source points to output points. Resampling needs only the othe
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -27,7 +28,7 @@ def as_numbers(values: ArrayLike, what: str) -> Array:
     """A float64 copy of finite numbers that a user gave."""
     try:
         numbers = np.array(values, np.float64)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise ResampError(f"{what} must be an array of numbers") from None
     if not np.isfinite(numbers).all():
         raise ResampError(f"{what} must hold finite numbers only")
@@ -42,7 +43,10 @@ class Transform(ABC):
 
     def __call__(self, points: ArrayLike) -> Array:
         """Where source points, an array of (..., 2), land in the output."""
-        xy = np.asarray(points, np.float64)
+        try:
+            xy = np.asarray(points, np.float64)
+        except (TypeError, ValueError, OverflowError):
+            raise ResampError("points must be an array of numbers") from None
         if xy.shape[-1:] != (2,):
             raise ResampError(f"points must have the shape (..., 2), not {xy.shape}")
         with np.errstate(all="ignore"):
@@ -64,21 +68,59 @@ class Transform(ABC):
     def _to_output(self, x: Array, y: Array) -> Pair:
         return solve(self._to_source, x, y, (x, y))
 
+    def _affine_to_source(self) -> Array | None:
+        """The 3x3 matrix from output to source, if the transform is affine."""
+        return None
+
     def _facing(self, source: Shape, output: Shape | None) -> "Transform":
         """This transform, with the visible side of its horizon chosen for these images."""
         return self
 
     def _grid(self, x: Array, y: Array, bounds: Shape | None) -> tuple[Array, Array, Jacobian]:
-        """The source points of a row `x` and a column `y` of output pixels, and the Jacobian.
-
-        With `bounds`, nothing but background lies outside a source of that shape.
-        """
+        """As `Placement.grid`. By default the Jacobian is measured between neighbouring pixels."""
         wide_x = np.concatenate([x[:, :1] - 1, x, x[:, -1:] + 1], axis=1)
         wide_y = np.concatenate([y[:1] - 1, y, y[-1:] + 1])
         u, v = self._to_source(wide_x, wide_y)
         u_across, v_across = _gentler_step(u[1:-1].T, v[1:-1].T)
         u_down, v_down = _gentler_step(u[:, 1:-1], v[:, 1:-1])
         return u[1:-1, 1:-1], v[1:-1, 1:-1], (u_across.T, u_down, v_across.T, v_down)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A transform that is ready for one source, and the shape of the output that it draws.
+
+    The core reads transforms only through this, which keeps their own public names few.
+    """
+
+    transform: Transform
+    shape: Shape
+
+    @property
+    def affine_to_source(self) -> Array | None:
+        """The 3x3 matrix from output to source, if the transform is affine."""
+        return self.transform._affine_to_source()
+
+    def to_source(self, x: Array, y: Array) -> Pair:
+        """Where output points come from. `x` and `y` broadcast against each other."""
+        return self.transform._to_source(x, y)
+
+    def grid(self, x: Array, y: Array, bounds: Shape | None) -> tuple[Array, Array, Jacobian]:
+        """The source points of a row `x` and a column `y` of output pixels, and the Jacobian.
+
+        With `bounds`, nothing but background lies outside a source of that shape.
+        """
+        return self.transform._grid(x, y, bounds)
+
+
+def implied_shape(transform: Transform) -> Shape | None:
+    """The output's size, if the transform was made for one."""
+    return transform._shape
+
+
+def facing(transform: Transform, source: Shape, output: Shape | None) -> Transform:
+    """The transform, with the visible side of its horizon chosen for images of these shapes."""
+    return transform._facing(source, output)
 
 
 def _gentler_step(u: Array, v: Array) -> Pair:
@@ -111,6 +153,8 @@ def solve(function: Callable[[Array, Array], Pair], u: Array, v: Array, guess: P
 
 
 class _Chain(Transform):
+    """One transform after another."""
+
     def __init__(self, first: Transform, second: Transform) -> None:
         self._first, self._second, self._shape = first, second, second._shape
 
@@ -128,6 +172,8 @@ class _Chain(Transform):
 
 
 class _Inverse(Transform):
+    """A transform run backwards."""
+
     def __init__(self, original: Transform) -> None:
         self._original = original
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from resamp.arrays import Array
-from resamp.threads import ordered_map
+from resamp.threads import for_each, ordered_map
 
 R = TypeVar("R")
 
@@ -53,10 +53,7 @@ class Raster:
     def array(self) -> Array:
         """Render the whole image."""
         out = np.empty(self.shape, self.dtype)
-        for _ in ordered_map(
-            lambda top: self.render(top, out[top : top + self.band_height]), self._tops()
-        ):
-            pass
+        for_each(lambda top: self.render(top, out[top : top + self.band_height]), self._tops())
         return out
 
     def then(self, function: Callable[[Array], Array], channels: int, dtype: DTypeLike) -> "Raster":

@@ -1,1 +1,1 @@
-"""What each method is: formulas, parameters and the catalogue. No images, no files."""
+"""The formulas of the convolution kernels. No images and no files."""

@@ -8,14 +8,10 @@ where slope = P[j+1] - P[j-1] and bend = P[j+1] - 2 P[j] + P[j-1]. A span fades 
 the conic of its first sample to that of its second, which gives the paper's four weights.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.kernels.base import Interpolator, Kernel
-from resamp.kernels.convolution import CATMULL_ROM
-from resamp.kernels.entry import Entry, Number
+from resamp.kernels.kernel import Kernel
 
 
 def slope_weight(offset: Array, tension: float) -> Array:
@@ -35,36 +31,3 @@ def conic(w: float) -> Kernel:
         return value
 
     return Kernel(2, function)
-
-
-def abruptness(before: Array, sample: Array, after: Array) -> Array:
-    """How much the size of the step changes at a sample: what the threshold is compared with."""
-    change: Array = np.abs(after - sample)
-    change -= np.abs(sample - before)
-    return np.abs(change, out=change)
-
-
-@dataclass(frozen=True)
-class ConicBlend(Interpolator):
-    """`threshold` is on a scale of 0 to 255; None leaves it to be decided from the image."""
-
-    threshold: float | None
-    large: float
-    small: float
-
-    @property
-    def neutral(self) -> Kernel:
-        return CATMULL_ROM
-
-
-ENTRIES = [
-    Entry(
-        "conic-blend",
-        "Enlarging: tightens at edges, relaxes elsewhere",
-        ConicBlend,
-        threshold=Number(None, 0, 1e12),
-        large=Number(1.61, 0, 1000),
-        small=Number(0.0032, 0, 1000),
-    ),
-    Entry("conic", "One tension everywhere; 1 is Catmull-Rom", conic, w=Number(1, 0, 1000)),
-]

@@ -1,13 +1,13 @@
-"""The convolution kernels. An entry here works in every command, listing and test."""
+"""The classic convolution kernels: polynomials, splines, windowed sincs and the Gaussian."""
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.kernels.base import Kernel, Nearest, Prefiltered
-from resamp.kernels.entry import Entry, Number
+from resamp.kernels.kernel import Kernel, Nearest, Prefiltered
 
 
 def piecewise(pieces: Sequence[Sequence[float]], radius: float) -> Kernel:
@@ -75,6 +75,16 @@ def gaussian(sigma: float) -> Kernel:
     return Kernel(max(4 * sigma, 1), lambda x: np.exp(-0.5 * (x / sigma) ** 2) / area)
 
 
+def cardinal_spline(degree: int) -> Kernel:
+    """The spline of this odd degree that passes through the samples."""
+    return Prefiltered((degree + 1) // 2, partial(_bspline, degree=degree))
+
+
+def omoms3() -> Kernel:
+    """The cubic of optimal maximal order and minimal support (o-MOMS)."""
+    return Prefiltered(2, lambda x: _bspline(x, 3) + _bspline(x, 3, 2) / 42)
+
+
 def _bspline(x: Array, degree: int, derivative: int = 0) -> Array:
     """The centred B-spline, or an even derivative, as a sum of truncated powers."""
     radius, power = (degree + 1) // 2, degree - derivative
@@ -88,67 +98,5 @@ LINEAR = Kernel(1, lambda x: 1 - x)
 CATMULL_ROM = keys(-0.5)
 LANCZOS3 = lanczos(3)
 NEAREST = Nearest(0.5, np.ones_like)
-
-FAMILIES: dict[str, list[Entry]] = {
-    "Simple": [
-        Entry("nearest", "Copies pixels: pixel art, masks and labels", lambda: NEAREST),
-        Entry(
-            "box", "Averages blocks: binning by a whole factor", lambda: Kernel(0.5, np.ones_like)
-        ),
-        Entry("linear", "Soft and quick, never overshoots", lambda: LINEAR, aliases=("bilinear",)),
-        Entry(
-            "hermite",
-            "Crisper than linear, never overshoots",
-            lambda: piecewise([[2, -3, 0, 1]], 1),
-        ),
-        Entry("gaussian", "Blurs evenly: noise, halftones", gaussian, sigma=Number(0.5, 0.1, 32)),
-    ],
-    "Quadratic": [
-        Entry("quadratic", "Near Catmull-Rom, from three taps", quadratic, r=Number(1, 0, 2)),
-        Entry("quadratic-bspline", "Smooth and a little blurred", lambda: quadratic(0.5)),
-    ],
-    "Cubic": [
-        Entry("catmull-rom", "Sharp, with faint halos", lambda: CATMULL_ROM, aliases=("bicubic",)),
-        Entry("mitchell", "Balances blur and halos: graphics", lambda: cubic(1 / 3, 1 / 3)),
-        Entry("cubic-bspline", "Very smooth and blurred", lambda: cubic(1, 0)),
-        Entry(
-            "cubic",
-            "Any cubic: b blurs, c sharpens",
-            cubic,
-            b=Number(0, -2, 3),
-            c=Number(0.5, -3, 3),
-        ),
-        Entry("keys", "Interpolating cubics: a lower a is sharper", keys, a=Number(-0.5, -3, 3)),
-        Entry("poly3", "Sharpens, like OpenCV's cubic", lambda: keys(-0.75)),
-    ],
-    "Panorama Tools": [
-        Entry("spline16", "Smoother than poly3 at the same cost", lambda: natural_spline(2)),
-        Entry("spline36", "Sharp and clean: the default for warps", lambda: natural_spline(3)),
-        Entry("spline64", "Slightly sharper than spline36", lambda: natural_spline(4)),
-    ],
-    "Windowed sinc": [
-        Entry("lanczos2", "Much like Catmull-Rom", lambda: lanczos(2)),
-        Entry("lanczos3", "Sharp photos: the default for zoom", lambda: LANCZOS3),
-        Entry("lanczos4", "Sharper, with more ringing", lambda: lanczos(4)),
-        Entry("lanczos", "Any number of lobes", lanczos, a=Number(3, 1, 64)),
-        Entry("sinc256", "Keeps detail through many rotations", lambda: lanczos(8)),
-        Entry("sinc1024", "Keeps still more, and rings far", lambda: lanczos(16)),
-    ],
-    "Prefiltered": [
-        Entry(
-            "cubic-spline",
-            "Smooth data; SciPy's order 3",
-            lambda: Prefiltered(2, lambda x: _bspline(x, 3)),
-        ),
-        Entry(
-            "quintic-spline",
-            "Very smooth data; SciPy's order 5",
-            lambda: Prefiltered(3, lambda x: _bspline(x, 5)),
-        ),
-        Entry(
-            "omoms3",
-            "The most accurate with four taps",
-            lambda: Prefiltered(2, lambda x: _bspline(x, 3) + _bspline(x, 3, 2) / 42),
-        ),
-    ],
-}
+BOX = Kernel(0.5, np.ones_like)
+HERMITE = piecewise([[2, -3, 0, 1]], 1)

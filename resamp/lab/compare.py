@@ -6,16 +6,16 @@ from dataclasses import replace
 
 from resamp.api import zoom
 from resamp.arrays import Array
-from resamp.core.methods.catalogue import as_method
-from resamp.core.resize.zoom import refuse_fourier, zoom_raster
+from resamp.checks import one_of
+from resamp.core.method import Convolution, Method
+from resamp.core.methods.specs import KernelArgument, as_method, read_spec
+from resamp.core.resize.zoom import zoom_raster
 from resamp.core.sampling import Sampling
 from resamp.errors import ResampError
 from resamp.geometry.sizes import Layout, Span
-from resamp.kernels.base import Method
 from resamp.kernels.convolution import CATMULL_ROM
-from resamp.kernels.pcc import Pcc
 from resamp.lab.detail import busiest
-from resamp.lab.fit import check_reduction, fit_subjects
+from resamp.lab.fit import checked_reduction
 from resamp.lab.metrics import WINDOW, check_scorable, score
 from resamp.lab.subjects import Images, Kernels, Subject, about, load, named_images, named_kernels
 from resamp.lab.trials import Row, Trial
@@ -61,25 +61,24 @@ class Compare:
     """The test's settings, checked once."""
 
     def __init__(self, kernels: Kernels | None, factor: int, sampling: str, fit_to: str) -> None:
-        check_reduction(factor, sampling)
-        if fit_to not in ("input", "scene"):
-            raise ResampError(f"fit_to must be input or scene, not {fit_to!r}")
-        self._factor, self._sampling, self._fit_to = factor, sampling, fit_to
-        named = named_kernels(kernels or KERNELS + ("wiener",) * (sampling == "point"))
+        self._factor, self._sampling = checked_reduction(factor, sampling)
+        self._fit_to = one_of(fit_to, ("input", "scene"), "fit_to")
+        named = named_kernels(kernels, KERNELS + ("wiener",) * (sampling == "point"))
         self._methods = {name: self._method(kernel) for name, kernel in named.items()}
         self.work = len(self._methods)
 
-    def _method(self, kernel: str | Method) -> Method | None:
+    def _method(self, kernel: KernelArgument) -> Method | None:
         """None is the Wiener filter."""
         spec = kernel.strip().lower() if isinstance(kernel, str) else ""
         if spec == "wiener":
             if self._sampling != "point":
                 raise ResampError("wiener is a bound for point sampling: add --sampling point")
             return None
+        if spec and "sampling" in read_spec(spec)[0].parameters and "sampling" not in spec:
+            # A method that fits itself should assume the same reduction as the test makes.
+            kernel = f"{spec}{',' if ':' in spec else ':'}sampling={self._sampling}"
         method = as_method(kernel)
-        refuse_fourier(method)
-        if isinstance(method, Pcc) and spec and "sampling" not in spec:
-            return replace(method, sampling=self._sampling)
+        method.require_kernel()
         return method
 
     def run(self, whole: Subject, advance: Callable[[], object] = lambda: None) -> Trial:
@@ -95,7 +94,9 @@ class Compare:
         else:
             small = zoom(scene.image, 1 / factor, kernel="catmull-rom", alpha=scene.alpha)
         # Detail that the reduction wipes out would look the same under every kernel.
-        surviving = self._enlarge(small, scene, CATMULL_ROM)[border:-border, border:-border]
+        surviving = self._enlarge(small, scene, Convolution(CATMULL_ROM))[
+            border:-border, border:-border
+        ]
         trial = Trial(inner, busiest(replace(inner, image=surviving)))
         for name, method in self._methods.items():
             start = time.perf_counter()
@@ -109,10 +110,10 @@ class Compare:
         factor = self._factor
         if method is None:
             return wiener(scene, factor)
-        if isinstance(method, Pcc) and method.values is None and self._fit_to == "scene":
-            method = fit_subjects([scene], method.family, factor, self._sampling)
+        if self._fit_to == "scene":
+            method = method.fitted(map(Subject.source, [scene]), factor, self._sampling)
         # A point sample is the first pixel of its block, and a filtered one is its centre.
         start = 0.5 - 0.5 / factor if self._sampling == "point" else 0
         rows, columns = (Span(start, side, side * factor) for side in small.shape[:2])
         layout = Layout(rows, columns, (rows.size, columns.size))
-        return zoom_raster(small, layout, Sampling(method, alpha=scene.alpha)).array()
+        return zoom_raster(small, layout, method, Sampling(alpha=scene.alpha)).array()

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.core.methods.catalogue import FAMILIES, parse_kernel, read_spec
-from resamp.kernels.base import Interpolator, Kernel, Prefiltered
-from resamp.kernels.pcc import Pcc
+from resamp.checks import one_or_many, shown
+from resamp.core.methods.catalogue import FAMILIES
+from resamp.core.methods.specs import as_method, read_spec
+from resamp.errors import ResampError
+from resamp.kernels.kernel import Kernel
 from resamp.lab.trials import Row
 
 _STEPS = 256
@@ -17,16 +19,15 @@ def list_kernels(specs: str | Iterable[str] | None = None) -> list[Row]:
     """Describe these kernels, or all. The rows are those of `resamp kernels --json`."""
     families = {entry.name: family for family, entries in FAMILIES.items() for entry in entries}
     rows = []
-    for spec in [specs] if isinstance(specs, str) else specs or families:
-        (entry, parameters), method = read_spec(spec), parse_kernel(spec)
-        taps = 4 if isinstance(method, Interpolator) else getattr(method, "_taps", None)
+    for spec in _as_list(specs) or families:
+        (entry, parameters), method = read_spec(spec), as_method(spec)
         rows.append(
             {
                 "kernel": spec,
                 "name": entry.name,
                 "aliases": list(entry.aliases),
                 "family": families[entry.name],
-                "taps": taps,
+                "taps": method.tap_count,
                 "interpolates": method.interpolates,
                 "parameters": parameters,
                 "use": entry.use,
@@ -35,14 +36,17 @@ def list_kernels(specs: str | Iterable[str] | None = None) -> list[Row]:
     return rows
 
 
+def _as_list(specs: str | Iterable[str] | None) -> list[str]:
+    given = [] if specs is None else one_or_many(specs)
+    for spec in given:
+        if not isinstance(spec, str):
+            raise ResampError(f"only specs such as 'lanczos3' can be listed, not {shown(spec)}")
+    return given
+
+
 def impulse_response(spec: str) -> Kernel | None:
     """The one curve that describes a method; None if it has none, or adapts to the image."""
-    method = parse_kernel(spec)
-    if isinstance(method, Prefiltered):
-        return method._cardinal(1e-8)
-    if isinstance(method, Pcc) and method.values and len(method.values) == 1:
-        return method.terms()[0][0]
-    return method if isinstance(method, Kernel) else None
+    return as_method(spec).impulse_response
 
 
 def frequency_response(kernel: Kernel, cycles: Array) -> Array:

@@ -5,7 +5,7 @@ import io
 import numpy as np
 
 from resamp.errors import ResampError
-from resamp.kernels.base import Kernel
+from resamp.kernels.kernel import Kernel
 from resamp.lab.listing import frequency_response
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "webp", "tif", "tiff")

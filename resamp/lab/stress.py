@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from resamp.api import rotate
-from resamp.core.methods.catalogue import as_method
+from resamp.checks import finite_number, whole_number
+from resamp.core.methods.specs import as_method
 from resamp.errors import ResampError
 from resamp.lab import patterns
 from resamp.lab.detail import busiest
@@ -30,11 +31,11 @@ KERNELS = (
 )
 
 _LEAST_SIDE = 16
-_RINGS = Subject("rings", patterns.rings()[..., None])
-_LINES = Subject("lines", patterns.lines()[..., None])
+_MOST_STEPS = 10**9
+# Sheets show the rings from their middle out to the finest, and the middle of the line drawing.
+_RINGS = Subject("rings", patterns.rings()[..., None], view=(72, 120, 112, 112))
+_LINES = Subject("lines", patterns.lines()[..., None], view=(100, 100, 56, 56))
 BUILT_IN = (_RINGS, _LINES)
-# From the middle of the rings out to the finest; and the middle of the line drawing.
-_VIEWS = {id(_RINGS): (72, 120, 112, 112), id(_LINES): (100, 100, 56, 56)}
 
 
 def stress(
@@ -59,11 +60,12 @@ class Stress:
     """The test's settings, checked once."""
 
     def __init__(self, kernels: Kernels | None, steps: int, angle: float) -> None:
-        named = named_kernels(kernels or KERNELS)
+        named = named_kernels(kernels, KERNELS)
         self._methods = {name: as_method(kernel) for name, kernel in named.items()}
-        self._steps, self._angle = steps, angle
+        self._steps = steps = whole_number(steps, "steps", 1, _MOST_STEPS)
+        self._angle = angle = finite_number(angle, "the angle")
         quarters = steps * angle / 90
-        if steps < 1 or not math.isfinite(quarters) or abs(quarters - round(quarters)) > 1e-9:
+        if not math.isfinite(quarters) or abs(quarters - round(quarters)) > 1e-9:
             raise ResampError(
                 f"steps times angle must be a multiple of 90, and {steps} x {angle:g} "
                 f"is {steps * angle:g}"
@@ -79,7 +81,7 @@ class Stress:
         side = min(height, width)
         subject = whole.cut((height - side) // 2, (width - side) // 2, side, side)
         disc = np.hypot(*np.indices((side, side)) - (side - 1) / 2) <= side / 2 - 1
-        view = _VIEWS.get(id(whole)) or busiest(subject, disc)
+        view = whole.view or busiest(subject, disc)
         trial = Trial(subject, view)
         for name, method in self._methods.items():
             start, image = time.perf_counter(), subject.image

@@ -6,23 +6,22 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from resamp.arguments import as_image
 from resamp.arrays import Array, full_scale
-from resamp.core.pixels import Pixels
+from resamp.checks import one_or_many, shown, switch
+from resamp.core.methods.specs import KernelArgument
 from resamp.core.sampling import Sampling
 from resamp.core.source import Source
 from resamp.errors import ResampError
 from resamp.files.options import MAX_PIXELS
-from resamp.kernels.base import Method
-from resamp.kernels.convolution import LINEAR
 
 Image: TypeAlias = Array | str | os.PathLike[str]
 Images: TypeAlias = Image | Iterable[Image] | Mapping[str, Image]
-Kernels: TypeAlias = str | Method | Iterable[str | Method] | Mapping[str, str | Method]
+Kernels: TypeAlias = KernelArgument | Iterable[KernelArgument] | Mapping[str, KernelArgument]
 
 
 @dataclass(frozen=True)
@@ -33,10 +32,15 @@ class Subject:
     image: Array
     alpha: bool = False
     inks: bool = False
+    view: tuple[int, int, int, int] | None = None  # what a sheet shows: top, left, height, width
 
     @property
     def peak(self) -> float:
-        """The range of its dtype; for floats 1, or their own range if they go beyond 0 to 1."""
+        """The range that PSNR is relative to.
+
+        For integers that is the dtype's range, whose negative half counts only if it is used. For
+        floats it is 0 to 1, or their own range if they lie well outside that.
+        """
         if self.image.dtype.kind == "f":
             low, high = float(self.image.min()), float(self.image.max())
             return max(high, 1) - min(low, 0) if low >= -0.5 and high <= 1.5 else high - low or 1
@@ -44,14 +48,12 @@ class Subject:
         return full_scale(self.image.dtype) * (1 + negative) + negative
 
     def cut(self, top: int, left: int, height: int, width: int) -> "Subject":
-        """A region of it."""
+        """A region of the image."""
         return replace(self, image=self.image[top : top + height, left : left + width])
 
     def source(self) -> Source:
-        """It as the core sees it."""
-        return Source.of(
-            self.image, Pixels(self.image, Sampling(LINEAR, alpha=self.alpha)), "mirror"
-        )
+        """The image as working values, mirrored at its borders."""
+        return Source.of(self.image, Sampling(alpha=self.alpha))
 
     def visible(self, image: Array) -> Array:
         """An image like this one as float64, with colour weighted by how much of it shows."""
@@ -74,10 +76,13 @@ def named_images(images: Images) -> list[tuple[str, Image]]:
     """Paths go by their text, and arrays by their key or their number."""
     if isinstance(images, Mapping):
         return list(images.items())
-    given: list[Any] = [images] if isinstance(images, np.ndarray | str | os.PathLike) else [*images]
+    if isinstance(images, np.ndarray | str | os.PathLike):
+        images = [images]
+    if not isinstance(images, Iterable):
+        raise ResampError(f"images must be arrays or paths, not {shown(images)}")
     return [
         (os.fspath(one) if isinstance(one, str | os.PathLike) else f"image {number}", one)
-        for number, one in enumerate(given, 1)
+        for number, one in enumerate(images, 1)
     ]
 
 
@@ -90,18 +95,27 @@ def load(
             from resamp.files.read import read
             from resamp.image.picture import Model
 
+            if "\0" in os.fspath(image):
+                raise ResampError("a path cannot hold a null character")
             # Nothing is written, so what decoding leaves out of the metadata is no loss.
             picture = read(Path(image), max_pixels=MAX_PIXELS, notice=lambda _: None)
             if len(picture.frames) > 1:
                 notice(f"{name}: using the first of {len(picture.frames)} frames")
             return Subject(name, picture.arrays()[0], picture.alpha, picture.model == Model.CMYK)
         array = as_image(image)
-        return Subject(name, array, alpha and array.shape[2] > 1)
+        return Subject(name, array, switch(alpha, "alpha") and array.shape[2] > 1)
 
 
-def named_kernels(kernels: Kernels) -> dict[str, str | Method]:
+def named_kernels(kernels: Kernels | None, usual: Iterable[str]) -> dict[str, KernelArgument]:
     """Specs go by their text, and kernel objects by their key or their number."""
     if isinstance(kernels, Mapping):
-        return dict(kernels)
-    given = [kernels] if isinstance(kernels, str | Method) else kernels
-    return {k if isinstance(k, str) else f"kernel {n}": k for n, k in enumerate(given, 1)}
+        return dict(kernels) or named_kernels(None, usual)
+    given = (
+        []
+        if kernels is None or (isinstance(kernels, str) and not kernels)
+        else one_or_many(kernels)
+    )
+    return {
+        kernel if isinstance(kernel, str) else f"kernel {number}": kernel
+        for number, kernel in enumerate(given or usual, 1)
+    }

@@ -1,21 +1,44 @@
-"""Giving a picture the channels, or the palette entry, that its background needs."""
+"""Giving a picture the channels, or the palette entry, that its background needs.
+
+A file may gain whatever channels its background calls for. An array keeps its channels, except
+that a transparent colour adds alpha, so `backdrop_for_array` reads Python's argument more strictly.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 from resamp.arrays import full_scale
-from resamp.colour.parsing import Backdrop, Rgba
-from resamp.errors import FileError, Notice
+from resamp.colour.parsing import Backdrop, Rgba, parse_colour
+from resamp.core.pixels import check_background
+from resamp.errors import FileError, Notice, ResampError
 from resamp.image.picture import Model, Picture
 
 _WHITE = (1.0, 1.0, 1.0)
 
 
+def backdrop_for_array(
+    picture: Picture, background: str | tuple[float, ...]
+) -> tuple[Picture, Backdrop]:
+    """Read a Python caller's background. The picture gains alpha if a colour is not opaque."""
+    if isinstance(background, str):
+        colour = parse_colour(background)
+        if len(set(colour[:3])) > 1 and picture.bands != 3:
+            raise ResampError(f"the background {background!r} needs three colour channels")
+        return picture.with_alpha() if colour[3] < 1 else picture, Backdrop(colour)
+    if len(background) == 1:
+        # One number fills alpha too. On the command line it is an opaque grey.
+        background *= picture.channels
+    elif picture.alpha and len(background) == picture.bands > 1:
+        background += (_white(picture),)
+    check_background(background, picture.channels, picture.frames[0].dtype)
+    return picture, Backdrop(samples=background)
+
+
 def with_backdrop(
     picture: Picture, backdrop: Backdrop | None, notice: Notice
 ) -> tuple[Picture, list[tuple[float, ...]]]:
-    """The picture, able to hold the background, and that as a pixel of each frame."""
+    """The picture with the channels that the background needs, and its pixel for each frame."""
     count = len(picture.frames)
     backdrop = backdrop or Backdrop((0, 0, 0, 0 if picture.alpha else 1))
     if backdrop.colour:
@@ -46,6 +69,7 @@ def matte(picture: Picture, backdrop: Backdrop | None) -> tuple[float, float, fl
 
 
 def _white(picture: Picture) -> float:
+    """The largest value that a colour sample has in this picture."""
     return full_scale((picture.frames[0] if picture.palette is None else picture.palette).dtype)
 
 
@@ -56,6 +80,9 @@ def _able_to_show(picture: Picture, colour: Rgba) -> Picture:
 
 
 def _with_samples(picture: Picture, values: tuple[float, ...]) -> tuple[Picture, tuple[float, ...]]:
+    """Read numbers as one for all colour channels, one for each, or those and then alpha."""
+    if len(values) == picture.channels > 1 or not picture.bands:
+        return picture, values
     if len(values) in (3, 4) and picture.bands == Model.GREY:
         if len(set(values[:3])) > 1:
             picture = picture.coloured()

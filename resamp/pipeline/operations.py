@@ -1,49 +1,77 @@
-"""What a command does to each frame, as a plain value; and zooming, the first such."""
+"""What is done to each frame, as a plain value, and the first such operation: zooming.
 
+Rotating and warping are in `warps`, so that a zoom need not import them.
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple
 
 from resamp.arrays import Array
+from resamp.choices import Edge
+from resamp.core.method import Method
 from resamp.core.resize.zoom import zoom_raster
 from resamp.core.sampling import Sampling
 from resamp.geometry.sizes import Shape, Sizing
-from resamp.image.picture import Picture
 from resamp.image.raster import Raster
 
 
-class Operation(Protocol):
-    """What a command does to each frame."""
+class Frame(NamedTuple):
+    """One frame's `samples`, which a decoder may have reduced from its `full_size`.
 
+    A sample then covers `reduction` full-size pixels each way, and the full image's top-left
+    corner lies at `origin`, an (x, y) in samples.
+    """
+
+    samples: Array
+    full_size: Shape
+    reduction: int
+    origin: tuple[float, float]
+
+
+class Operation(ABC):
+    """What is done to each frame."""
+
+    def check(self, method: Method) -> None:
+        """Raise ResampError if the method cannot do this."""
+        method.require_kernel()
+
+    def reduction(self, source: Shape) -> float:
+        """How much smaller than its full size the source may be decoded."""
+        return 1
+
+    @abstractmethod
     def shape(self, source: Shape) -> Shape:
         """The size of the result."""
 
-    def reduction(self, height: int, width: int) -> float:
-        """How much smaller than its full size the source may be decoded."""
-
-    def shows_background(self, edge: str) -> bool:
+    @abstractmethod
+    def shows_background(self, edge: Edge) -> bool:
         """Whether the result can hold any background."""
 
-    def raster(self, picture: Picture, image: Array, full: Shape, sampling: Sampling) -> Raster:
-        """Resample `image`, a frame of `picture` whose size before any reduction is `full`."""
+    @abstractmethod
+    def raster(self, frame: Frame, method: Method, sampling: Sampling) -> Raster:
+        """The result, to be computed as it is read."""
 
 
 @dataclass(frozen=True)
-class Zoom:
+class Zoom(Operation):
     """Resize."""
 
     sizing: Sizing
 
+    def reduction(self, source: Shape) -> float:
+        return self.sizing.spare_reduction(*source)
+
     def shape(self, source: Shape) -> Shape:
         return self.sizing.layout(source).shape
 
-    def reduction(self, height: int, width: int) -> float:
-        return self.sizing.spare_reduction(height, width)
-
-    def shows_background(self, edge: str) -> bool:
+    def shows_background(self, edge: Edge) -> bool:
         return edge == "constant" or self.sizing.fit == "pad"
 
-    def raster(self, picture: Picture, image: Array, full: Shape, sampling: Sampling) -> Raster:
-        layout, (left, top) = self.sizing.layout(full), picture.origin
-        rows = layout.rows.reduced(picture.reduction, top)
-        columns = layout.columns.reduced(picture.reduction, left)
-        return zoom_raster(image, layout._replace(rows=rows, columns=columns), sampling)
+    def raster(self, frame: Frame, method: Method, sampling: Sampling) -> Raster:
+        layout, (left, top) = self.sizing.layout(frame.full_size), frame.origin
+        rows = layout.rows.reduced(frame.reduction, top)
+        columns = layout.columns.reduced(frame.reduction, left)
+        return zoom_raster(
+            frame.samples, layout._replace(rows=rows, columns=columns), method, sampling
+        )

@@ -1,25 +1,36 @@
-"""Everything that a batch does to each file, as a value that can travel to another machine."""
+"""Everything that is to be done to a picture, as a value that can travel to another machine."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from resamp.choices import Depth, Edge
 from resamp.colour.parsing import Backdrop
-from resamp.files.options import WriteOptions
+from resamp.core.method import Method
+from resamp.core.methods.specs import KernelArgument, as_method
+from resamp.files.options import MAX_PIXELS, WriteOptions
 from resamp.pipeline.operations import Operation
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """The fields are the commands' options of the same names."""
+    """The fields are the commands' options of the same names. The last three concern only files."""
 
     operation: Operation
-    kernel: str
-    edge: str
-    background: Backdrop | None
-    linear: bool
-    antialias: bool
-    anti_ring: bool
-    plain_alpha: bool
-    exact: bool
-    depth: str | None
-    max_pixels: int
-    writing: WriteOptions
+    kernel: KernelArgument
+    edge: Edge
+    background: Backdrop | None = None
+    antialias: bool = True
+    anti_ring: bool = False
+    linear: bool = False
+    plain_alpha: bool = False
+    depth: Depth | None = None
+    exact: bool = False
+    max_pixels: int = MAX_PIXELS
+    writing: WriteOptions = field(default_factory=WriteOptions)
+
+    def __post_init__(self) -> None:
+        self.operation.check(self.method)
+
+    @property
+    def method(self) -> Method:
+        """The method that `kernel` names."""
+        return as_method(self.kernel)

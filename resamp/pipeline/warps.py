@@ -1,11 +1,12 @@
-"""Rotating and warping as operations. Apart from zooming, so that a zoom starts sooner."""
+"""Rotating and warping, as operations."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from resamp.arrays import Array
+from resamp.choices import Edge, RotationCanvas, WarpCanvas
+from resamp.core.method import Method
 from resamp.core.sampling import Sampling
 from resamp.core.warp.rotate import rotate_raster
 from resamp.core.warp.warp import warp_raster
@@ -14,30 +15,30 @@ from resamp.geometry.canvas import place, rotation
 from resamp.geometry.curved import CoordinateMap, Lens
 from resamp.geometry.matrices import Perspective, translation
 from resamp.geometry.sizes import Shape
-from resamp.geometry.transforms import Transform
-from resamp.image.picture import Picture
+from resamp.geometry.transforms import Placement, Transform
 from resamp.image.raster import Raster
+from resamp.pipeline.operations import Frame, Operation
 
 
 @dataclass(frozen=True)
-class Rotate:
+class Rotate(Operation):
     """Turn about the centre."""
 
     degrees: float
-    canvas: str
+    canvas: RotationCanvas
+
+    def check(self, method: Method) -> None:
+        """Every method rotates."""
 
     def shape(self, source: Shape) -> Shape:
-        return rotation(source, self.degrees, self.canvas)[1]
+        return rotation(source, self.degrees, self.canvas).shape
 
-    def reduction(self, height: int, width: int) -> float:
-        return 1
-
-    def shows_background(self, edge: str) -> bool:
+    def shows_background(self, edge: Edge) -> bool:
         upright = self.degrees % (180 if self.canvas == "same" else 90) == 0
         return edge == "constant" and self.canvas != "crop" and not upright
 
-    def raster(self, picture: Picture, image: Array, full: Shape, sampling: Sampling) -> Raster:
-        return rotate_raster(image, self.degrees, self.canvas, sampling)
+    def raster(self, frame: Frame, method: Method, sampling: Sampling) -> Raster:
+        return rotate_raster(frame.samples, self.degrees, self.canvas, method, sampling)
 
 
 Maker: TypeAlias = Callable[[Shape, Shape], Transform]
@@ -62,26 +63,23 @@ def stored_map(path: Path, source: Shape, output: Shape) -> Transform:
 
 
 @dataclass(frozen=True)
-class Warp:
-    """Resample through a transform."""
+class Warp(Operation):
+    """Resample through a transform, or through one that is made for each source's size."""
 
     transform: Transform | Maker
     size: Shape | None
-    canvas: str
+    canvas: WarpCanvas
 
     def shape(self, source: Shape) -> Shape:
-        return self._placed(source)[1]
+        return self._placed(source).shape
 
-    def reduction(self, height: int, width: int) -> float:
-        return 1
-
-    def shows_background(self, edge: str) -> bool:
+    def shows_background(self, edge: Edge) -> bool:
         return True
 
-    def raster(self, picture: Picture, image: Array, full: Shape, sampling: Sampling) -> Raster:
-        return warp_raster(image, *self._placed(full), sampling)
+    def raster(self, frame: Frame, method: Method, sampling: Sampling) -> Raster:
+        return warp_raster(frame.samples, self._placed(frame.full_size), method, sampling)
 
-    def _placed(self, source: Shape) -> tuple[Transform, Shape]:
+    def _placed(self, source: Shape) -> Placement:
         transform = self.transform
         if not isinstance(transform, Transform):
             transform = transform(source, self.size or source)

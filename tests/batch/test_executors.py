@@ -1,31 +1,23 @@
-"""How jobs share this machine, and what a repeated job does."""
+"""How jobs share this machine, and what a repeated or a stopped job does."""
 
 import threading
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 from PIL import Image
 
 from resamp import threads
-from resamp.batch import executors
+from resamp.batch import jobs
+from resamp.batch.executors import LocalPool
 from resamp.batch.jobs import Job, Outcome, run_job, stamp_of
 from resamp.files.formats import PNG
-from resamp.files.options import WriteOptions
+from resamp.files.read import probe
 from resamp.geometry.sizes import Sizing
 from resamp.pipeline.operations import Zoom
 from resamp.pipeline.recipe import Recipe
 
-FLAGS = dict.fromkeys(("linear", "antialias", "anti_ring", "plain_alpha", "exact"), False)
-DOUBLE = Recipe(
-    Zoom(Sizing((Fraction(2), Fraction(2)))),
-    "linear",
-    "mirror",
-    None,
-    **FLAGS,
-    depth=None,
-    max_pixels=10**6,
-    writing=WriteOptions(),
-)
+DOUBLE = Recipe(Zoom(Sizing((Fraction(2), Fraction(2)))), "linear", "mirror")
 
 
 @pytest.fixture
@@ -43,19 +35,20 @@ def job(tmp_path):
 def test_neither_cores_nor_memory_are_oversubscribed(
     job, monkeypatch, cores, count, room, at_once, each
 ):
-    together, running, observed = threading.Barrier(at_once, timeout=30), [], []
+    together, running, observed, load = threading.Barrier(at_once, timeout=30), [], [], jobs.load
 
-    def observe(job, *_):
-        running.append(job)
+    def observe(*arguments):
+        running.append(None)
         together.wait()
         observed.append((len(running), threads.count()))
         together.wait()
         running.pop()
-        return Outcome(job.name)
+        return load(*arguments)
 
-    monkeypatch.setattr(executors, "run_job", observe)
-    pool = executors.LocalPool(cores, room * executors.memory_needed(job, DOUBLE))
-    assert len(list(pool.run([job] * count, DOUBLE))) == count
+    monkeypatch.setattr(jobs, "load", observe)
+    copy = replace(job, target=job.source.with_name("b.png"), stamp=None)
+    pool = LocalPool(cores, room * jobs.memory_needed(probe(job.source), [(20, 20)]))
+    assert list(pool.run([copy] * count, DOUBLE)) == [Outcome("a.png")] * count
     assert set(observed) == {(at_once, each)}
 
 
@@ -64,3 +57,8 @@ def test_a_repeated_job_replaces_its_input_only_once(job):
     assert "left alone" in run_job(job, DOUBLE).notices[0]
     with Image.open(job.target) as image:
         assert image.size == (20, 20)
+
+
+def test_a_bug_is_not_blamed_on_the_file(job, monkeypatch):
+    monkeypatch.setattr(jobs, "load", lambda *_: None.frames)
+    assert run_job(job, DOUBLE).error.startswith("a bug in resamp, not a fault of the file")

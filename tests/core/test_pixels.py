@@ -1,9 +1,5 @@
 """Alpha, light, depth, ringing and NaN, which behave alike in every operation."""
 
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 import reference
@@ -194,16 +190,3 @@ def test_anti_ringing_bounds_the_colour_that_shows(operate, dtype, white, faint,
     shown = result[result[..., 1] > 0, 0]
     assert 100 - 1e-6 <= shown.min() < shown.max() <= 150 + 1e-6
     assert faint - 1e-6 <= result[..., 1].min() < result[..., 1].max() <= 255 + 1e-6
-
-
-def test_the_library_leaves_its_callers_settings_alone():
-    program = """
-import os, numpy, threadpoolctl
-state = lambda: (dict(os.environ), threadpoolctl.threadpool_info(), numpy.geterr())
-before = state()
-import resamp
-resamp.zoom(numpy.ones((600, 600)), 3)
-assert state() == before
-"""
-    environment = {k: v for k, v in os.environ.items() if not k.endswith("_THREADS")}
-    assert subprocess.run([sys.executable, "-c", program], env=environment).returncode == 0

@@ -68,7 +68,7 @@ def test_the_status_of_a_command_that_is_cut_short(ending, status):
             process.stdout.close()
         else:
             process.send_signal(ending)
-            process.stdout.read()
+            process.communicate(timeout=60)
         assert process.wait(60) == status
 
 

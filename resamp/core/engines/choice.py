@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import Protocol
 
 from resamp.arrays import Array
-from resamp.core.engines import numpy_loops as loops
+from resamp.core.engines import numpy_loops
 from resamp.errors import ResampError
 
 # Numba takes most of a second to load, and saves about that on this many taps.
@@ -15,7 +15,7 @@ _taps_seen = 0.0
 
 
 class Engine(Protocol):
-    """The module `loops`, or `compiled`."""
+    """The module `numpy_loops`, or `numba_loops`."""
 
     @property
     def sum_taps(self) -> Callable[..., Array]: ...
@@ -43,13 +43,13 @@ def choose_engine(taps: float) -> Engine:
     if name == "numpy" or (
         name == "auto" and (_taps_seen < _TAPS_TO_REPAY or not find_spec("numba"))
     ):
-        return loops
+        return numpy_loops
     try:
-        from resamp.core.engines import numba_loops as compiled
+        from resamp.core.engines import numba_loops
     except ImportError as error:
         if name == "auto":
-            return loops
+            return numpy_loops
         raise ResampError(
             f"RESAMP_ENGINE=numba needs the `fast` extra: pip install numba ({error})"
         ) from None
-    return compiled
+    return numba_loops

@@ -1,6 +1,6 @@
 """The point sampler's inner loops, in Numba.
 
-Sums run in the order of `loops`, without fused operations, so the two engines give equal bits.
+Sums run in the order of `numpy_loops`, without fused operations, so both engines give equal bits.
 Each loop is compiled for its number of taps and lanes, and cached on disk.
 """
 
@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.core.engines import numpy_loops as loops
+from resamp.core.engines import numpy_loops
 from resamp.core.engines.numba_vectors import sum_square
 from resamp.core.engines.numpy_loops import FRACTION_BITS, PHASE_BITS, PHASES, PROFILE_BITS, Lattice
 
@@ -39,10 +39,10 @@ def _handles(taps: int, lanes: int) -> bool:
 def sum_taps(
     pixels: Array, stride: int, first: Array, across: Array, down: Array, finite: bool
 ) -> Array:
-    """As `loops.sum_taps`."""
+    """As `numpy_loops.sum_taps`."""
     taps, lanes = len(across), pixels.shape[1]
     if not (finite and _handles(taps, lanes)):
-        return loops.sum_taps(pixels, stride, first, across, down, finite)
+        return numpy_loops.sum_taps(pixels, stride, first, across, down, finite)
     out = np.empty((len(first), lanes), pixels.dtype)
     pixels, across, down = map(np.ascontiguousarray, (pixels, across, down))
     _compiled(_tap_loop, (taps, lanes), out.dtype.name)(
@@ -65,19 +65,19 @@ def _tap_loop(taps: int, lanes: int) -> Callable[..., None]:
 def sum_phases(
     pixels: Array, stride: int, x: Lattice, y: Lattice, across: Array, down: Array
 ) -> Array:
-    """As `loops.sum_phases`."""
+    """As `numpy_loops.sum_phases`."""
     lanes = pixels.shape[1]
     if not _handles(len(across), lanes):
-        return loops.sum_phases(pixels, stride, x, y, across, down)
+        return numpy_loops.sum_phases(pixels, stride, x, y, across, down)
     out = np.empty((len(x[0]), len(x[1]), lanes), pixels.dtype)
     draw(pixels.reshape(-1, stride, lanes), x, y, across, down, out)
     return out.reshape(-1, lanes)
 
 
 def draw(window: Array, x: Lattice, y: Lattice, across: Array, down: Array, out: Array) -> None:
-    """As `loops.draw`, and also from floats to floats."""
+    """As `numpy_loops.draw`, and also from floats to floats."""
     if not _handles(len(across), out.shape[2]):
-        loops.draw(window, x, y, across, down, out)
+        numpy_loops.draw(window, x, y, across, down, out)
         return
     # As (PHASES, taps), a point's weights share a cache line.
     across, down = (np.ascontiguousarray(table[..., 0].T) for table in (across, down))
@@ -115,10 +115,10 @@ def _phase_loop(taps: int, lanes: int) -> Callable[..., None]:
 
 
 def sum_rows(pixels: Array, *arguments: Any) -> Array:
-    """As `loops.sum_rows`."""
+    """As `numpy_loops.sum_rows`."""
     *others, profile, _, finite = arguments
     if not (finite and _handles(1, pixels.shape[1])):
-        return loops.sum_rows(pixels, *arguments)
+        return numpy_loops.sum_rows(pixels, *arguments)
     out = np.zeros((len(others[1]), pixels.shape[1]), pixels.dtype)
     loop = _compiled(_row_loop, out.shape[1:], f"{out.dtype}_{others[1].dtype}")
     loop(pixels, *others, profile, out)

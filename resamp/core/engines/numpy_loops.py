@@ -1,4 +1,4 @@
-"""The point sampler's inner loops, in NumPy. `compiled` has the same ones, with the same sums.
+"""The point sampler's inner loops, in NumPy. `numba_loops` has the same ones, with the same sums.
 
 `pixels` is a flat window, (pixels, lanes), whose lines are `stride` pixels apart. Positions are
 fixed-point numbers, with FRACTION_BITS after the point.

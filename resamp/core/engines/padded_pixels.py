@@ -1,5 +1,8 @@
-"""Pixels as small vectors. NumPy gathers items of 4, 8, 16 or 32 bytes three times faster than
-others, so three channels travel with a spare fourth lane, whose value means nothing."""
+"""Pixels padded to a size that NumPy moves quickly.
+
+NumPy gathers items of 4, 8, 16 or 32 bytes three times faster than others. So a pixel of three
+channels travels with a spare fourth, whose value means nothing. A padded pixel's slots are "lanes".
+"""
 
 from collections.abc import Callable
 

@@ -1,17 +1,120 @@
-"""Every method by name, and the specs that users type."""
+"""Every method by name. An entry here works in every command, listing and completion."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 
-from resamp.errors import ResampError
-from resamp.kernels import conic, convolution, pcc, quasi_linear
-from resamp.kernels.base import Fourier, Method
-from resamp.kernels.entry import Entry
+from resamp.core.method import Method
+from resamp.core.methods.entry import Choice, Entry, Number
+from resamp.kernels import pcc
+from resamp.kernels.conic import conic
+from resamp.kernels.convolution import (
+    BOX,
+    CATMULL_ROM,
+    HERMITE,
+    LANCZOS3,
+    LINEAR,
+    NEAREST,
+    cardinal_spline,
+    cubic,
+    gaussian,
+    keys,
+    lanczos,
+    natural_spline,
+    omoms3,
+    quadratic,
+)
+
+
+def _from_file(module: str, name: str) -> Callable[..., Method]:
+    """A method's constructor. Its file is imported only if it is used, which shortens start-up."""
+
+    def build(**parameters: float | str | None) -> Method:
+        method: Method = getattr(import_module(f"{__package__}.{module}"), name)(**parameters)
+        return method
+
+    return build
+
+
+def _piecewise_cubic(family: str, use: str) -> Entry:
+    numbers = dict.fromkeys(pcc.PARAMETERS[family], Number(None, -1000, 1000))
+    build = partial(_from_file("pcc", "from_parameters"), family=family)
+    return Entry(family, use, build, aliases=(), **numbers, sampling=Choice(pcc.SAMPLINGS))
+
 
 FAMILIES: dict[str, list[Entry]] = {
-    **convolution.FAMILIES,
-    "Adaptive": [*conic.ENTRIES, *quasi_linear.ENTRIES],
-    "Fitted": pcc.ENTRIES,
-    "Rotation only": [Entry("fourier", "Loses next to nothing, but rings at hard edges", Fourier)],
+    "Simple": [
+        Entry("nearest", "Copies pixels: pixel art, masks and labels", lambda: NEAREST),
+        Entry("box", "Averages blocks: binning by a whole factor", lambda: BOX),
+        Entry("linear", "Soft and quick, never overshoots", lambda: LINEAR, aliases=("bilinear",)),
+        Entry("hermite", "Crisper than linear, never overshoots", lambda: HERMITE),
+        Entry("gaussian", "Blurs evenly: noise, halftones", gaussian, sigma=Number(0.5, 0.1, 32)),
+    ],
+    "Quadratic": [
+        Entry("quadratic", "Near Catmull-Rom, from three taps", quadratic, r=Number(1, 0, 2)),
+        Entry("quadratic-bspline", "Smooth and a little blurred", lambda: quadratic(0.5)),
+    ],
+    "Cubic": [
+        Entry("catmull-rom", "Sharp, with faint halos", lambda: CATMULL_ROM, aliases=("bicubic",)),
+        Entry("mitchell", "Balances blur and halos: graphics", lambda: cubic(1 / 3, 1 / 3)),
+        Entry("cubic-bspline", "Very smooth and blurred", lambda: cubic(1, 0)),
+        Entry(
+            "cubic",
+            "Any cubic: b blurs, c sharpens",
+            cubic,
+            b=Number(0, -2, 3),
+            c=Number(0.5, -3, 3),
+        ),
+        Entry("keys", "Interpolating cubics: a lower a is sharper", keys, a=Number(-0.5, -3, 3)),
+        Entry("poly3", "Sharpens, like OpenCV's cubic", lambda: keys(-0.75)),
+    ],
+    "Panorama Tools": [
+        Entry("spline16", "Smoother than poly3 at the same cost", lambda: natural_spline(2)),
+        Entry("spline36", "Sharp and clean: the default for warps", lambda: natural_spline(3)),
+        Entry("spline64", "Slightly sharper than spline36", lambda: natural_spline(4)),
+    ],
+    "Windowed sinc": [
+        Entry("lanczos2", "Much like Catmull-Rom", lambda: lanczos(2)),
+        Entry("lanczos3", "Sharp photos: the default for zoom", lambda: LANCZOS3),
+        Entry("lanczos4", "Sharper, with more ringing", lambda: lanczos(4)),
+        Entry("lanczos", "Any number of lobes", lanczos, a=Number(3, 1, 64)),
+        Entry("sinc256", "Keeps detail through many rotations", lambda: lanczos(8)),
+        Entry("sinc1024", "Keeps still more, and rings far", lambda: lanczos(16)),
+    ],
+    "Prefiltered": [
+        Entry("cubic-spline", "Smooth data; SciPy's order 3", lambda: cardinal_spline(3)),
+        Entry("quintic-spline", "Very smooth data; SciPy's order 5", lambda: cardinal_spline(5)),
+        Entry("omoms3", "The most accurate with four taps", omoms3),
+    ],
+    "Adaptive": [
+        Entry(
+            "conic-blend",
+            "Enlarging: tightens at edges, relaxes elsewhere",
+            _from_file("conic_blend", "ConicBlend"),
+            threshold=Number(None, 0, 1e12),
+            large=Number(1.61, 0, 1000),
+            small=Number(0.0032, 0, 1000),
+        ),
+        Entry("conic", "One tension everywhere; 1 is Catmull-Rom", conic, w=Number(1, 0, 1000)),
+        Entry(
+            "quasi-linear",
+            "Enlarging: crisper than linear, never overshoots",
+            _from_file("quasi_linear", "QuasiLinear"),
+            curve=Choice(("cubic", "arc")),
+        ),
+    ],
+    "Fitted": [
+        _piecewise_cubic("2d-5pcc", "Enlarging: fitted to the picture, in each direction"),
+        _piecewise_cubic("2d-3pcc", "Enlarging: fitted, the same across and down"),
+        _piecewise_cubic("1d-1pcc", "Enlarging: Keys' cubic with a fitted a"),
+    ],
+    "Rotation only": [
+        Entry(
+            "fourier",
+            "Loses next to nothing, but rings at hard edges",
+            _from_file("fourier", "Fourier"),
+        ),
+    ],
 }
 
 BY_NAME = {
@@ -20,49 +123,3 @@ BY_NAME = {
     for entry in entries
     for name in (entry.name, *entry.aliases)
 }
-
-
-def read_spec(spec: str) -> tuple[Entry, dict[str, float | str | None]]:
-    """The entry that a spec names, and a value for each of its parameters."""
-    name, _, settings = spec.lower().partition(":")
-    entry = _entry_named(name.strip())
-    given: dict[str, float | str | None] = {}
-    for setting in filter(str.strip, settings.split(",")):
-        key, _, text = (part.strip() for part in setting.partition("="))
-        if key not in entry.parameters:
-            valid = ", ".join(entry.parameters) or "no parameters"
-            raise ResampError(f"{entry.name} has no parameter {key!r}; it takes {valid}")
-        if key in given:
-            raise ResampError(f"{entry.name}: {key} is given twice")
-        parameter = entry.parameters[key]
-        try:
-            given[key] = parameter.parse(text)
-        except ValueError:
-            raise ResampError(f"{entry.name}: {key} must be {parameter}, not {text!r}") from None
-    return entry, {key: given.get(key, one.default) for key, one in entry.parameters.items()}
-
-
-@lru_cache(maxsize=128)
-def parse_kernel(spec: str) -> Method:
-    """The kernel object for a spec such as "lanczos3" or "cubic:b=1/3,c=1/3"."""
-    entry, values = read_spec(spec)
-    return entry.build(**values)
-
-
-def as_method(kernel: str | Method) -> Method:
-    """Accept a spec or a kernel object."""
-    if isinstance(kernel, str):
-        return parse_kernel(kernel)
-    if not isinstance(kernel, Method):
-        raise ResampError("kernel must be a spec or a resamp.Kernel(radius, function)")
-    return kernel
-
-
-def _entry_named(name: str) -> Entry:
-    if name in BY_NAME:
-        return BY_NAME[name]
-    from difflib import get_close_matches
-
-    near = get_close_matches(name, BY_NAME, 3, 0.5)
-    hint = f"did you mean {' or '.join(near)}?" if near else "`resamp kernels` lists them all"
-    raise ResampError(f"unknown kernel {name!r}; {hint}")

@@ -1,22 +1,73 @@
-"""The adaptive conic blend on pixel values."""
+"""The adaptive conic blend of Zhao, Sun and Wu. `kernels/conic.py` has the conic's formula."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.core.engines.choice import Engine
+from resamp.core.method import AdaptiveMethod, PointReader, Rows
 from resamp.core.pixels import Pixels
 from resamp.core.resize.products import Blocks, Taps, columns_first, rows_first
+from resamp.core.resize.weights import positions
 from resamp.core.source import Source
-from resamp.kernels.conic import ConicBlend, abruptness, conic, slope_weight
+from resamp.core.warp.cells import Cells
+from resamp.geometry.sizes import Box, Span
+from resamp.kernels.conic import conic, slope_weight
+from resamp.kernels.convolution import CATMULL_ROM
+from resamp.kernels.kernel import Kernel
 
 _SURVEY_SAMPLES = 1 << 18
 
 
-def automatic_threshold(sources: Iterable[Source], count: int) -> float:
+@dataclass(frozen=True)
+class ConicBlend(AdaptiveMethod):
+    """A sample more abrupt than `threshold` takes the `large` tension, and others the `small`.
+
+    `threshold` is on a scale of 0 to 255; None leaves it to be decided from the image.
+    """
+
+    threshold: float | None
+    large: float
+    small: float
+
+    @property
+    def kernel(self) -> Kernel:
+        return CATMULL_ROM
+
+    def settled(self, frames: Iterable[Source], samples: int) -> "ConicBlend":
+        if self.threshold is not None:
+            return self
+        return replace(self, threshold=_automatic_threshold(frames, samples))
+
+    def on_grid(self, source: Source, rows: Span, columns: Span) -> Rows:
+        return _Grid(source, positions(rows), positions(columns), self).rows
+
+    def at_points(self, source: Source, engine: Engine) -> PointReader:
+        def read(x: Array, y: Array, box: Box) -> Array:
+            cells, pixels = Cells(source, x, y, box), source.pixels
+            rows = [
+                _blend([cells.tap(row, column) for column in range(4)], cells.across, self, pixels)
+                for row in range(4)
+            ]
+            return _blend(rows, cells.down, self, pixels)
+
+        return read
+
+
+def _abruptness(before: Array, sample: Array, after: Array) -> Array:
+    """How much the size of the step changes at a sample: what the threshold is compared with."""
+    change: Array = np.abs(after - sample)
+    change -= np.abs(sample - before)
+    return np.abs(change, out=change)
+
+
+def _automatic_threshold(sources: Iterable[Source], count: int) -> float:
     """The mean of the largest 5% of abruptness on both axes, from 0 to 255.
 
-    `count` is at least the number of colour samples; only the possible leaders are kept.
+    `count` is at least the number of colour samples. Each has two values, so the largest 5% are
+    at most a tenth of `count`, and only that many leaders need be kept as the bands go by.
     """
     room = count // 10 + 1
     leaders: list[Array] = []
@@ -43,8 +94,8 @@ def _abruptness_in_bands(source: Source) -> Iterator[Array]:
         band = source.window(top, min(top + rows + 2, height), 0, width)
         band = band[..., : source.pixels.colours]
         with np.errstate(all="ignore"):
-            across = abruptness(band[:rows, :-2], band[:rows, 1:-1], band[:rows, 2:])
-            down = abruptness(band[:-2], band[1:-1], band[2:])
+            across = _abruptness(band[:rows, :-2], band[:rows, 1:-1], band[:rows, 2:])
+            down = _abruptness(band[:-2], band[1:-1], band[2:])
         yield from (across, down)
 
 
@@ -56,7 +107,7 @@ def _is_large(
     # The margin keeps a value that equals the threshold from exceeding it by rounding.
     margin = 8 * float(np.finfo(pixels.work.str).eps)
     large: Array = (
-        abruptness(before, sample, after) > (method.threshold / 255 + margin) * pixels.white
+        _abruptness(before, sample, after) > (method.threshold / 255 + margin) * pixels.white
     )
     if pixels.alpha:
         # Colour is divided by alpha later, so where alpha varies both need the same weights.
@@ -65,7 +116,7 @@ def _is_large(
     return large
 
 
-def blend_points(samples: list[Array], t: Array, method: ConicBlend, pixels: Pixels) -> Array:
+def _blend(samples: list[Array], t: Array, method: ConicBlend, pixels: Pixels) -> Array:
     """Four arrays of (points, channels) to one, at fractions `t` of the middle span."""
     t = t[:, None]
     result: Array = samples[1] + np.where(t != 0, t * (samples[2] - samples[1]), 0)
@@ -78,7 +129,7 @@ def blend_points(samples: list[Array], t: Array, method: ConicBlend, pixels: Pix
     return result
 
 
-class ConicGrid:
+class _Grid:
     """Values at rows `y` and columns `x`: along rows first, then down the unrounded result.
 
     Each pass is the small-tension kernel plus a correction at abrupt samples. Both are linear in
@@ -107,6 +158,7 @@ class ConicGrid:
         offsets = (position - first)[:, None] - np.arange(4)
         small, large = self._method.small, self._method.large
         extra = slope_weight(offsets, large) - slope_weight(offsets, small)
+        # Each of the four samples has three terms, but the last sample's slope and bend are unused.
         weights = np.stack([conic(small)(offsets), extra, extra * offsets], axis=-1)
         return Blocks.of(
             Taps(3 * first, weights.reshape(-1, 12)[:, :10]), 8, self._source.pixels.work
@@ -127,4 +179,5 @@ class ConicGrid:
 
 
 def _samples(terms: range) -> range:
+    """The samples that these terms belong to."""
     return range(terms[0] // 3, terms[-1] // 3 + 1)

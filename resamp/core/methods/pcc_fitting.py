@@ -20,6 +20,7 @@ from resamp.kernels.convolution import CATMULL_ROM
 from resamp.threads import ordered_map
 
 _Job: TypeAlias = tuple[tuple[int, int, int, int], int]
+"""A window's top, bottom, left and right, and a channel."""
 
 _TILE = 1024
 _ENOUGH_SAMPLES = 100
@@ -32,20 +33,23 @@ _COMPONENTS = np.column_stack(
 )
 
 
-def fit_pcc(sources: Iterable[Source], family: str, factor: int, sampling: str) -> pcc.Pcc:
-    """The member of `family` that best restores the sources from their reductions by `factor`."""
+def best_values(
+    sources: Iterable[Source], family: str, factor: int, sampling: str
+) -> tuple[float, ...]:
+    """The parameters of `family` that best restore the sources from reductions by `factor`."""
     moments, count = np.zeros((4, 4, 4, 4)), 0
     for source in sources:
         measure = partial(_moments, source, factor, sampling)
         for tile_moments, pixels in ordered_map(measure, _jobs(source)):
             moments += tile_moments / source.pixels.colours
             count += pixels // source.pixels.colours
+    # A scene whose reduction has only a few samples moves the kernel only part of the way.
     trust = min(1.0, count / factor**2 / _ENOUGH_SAMPLES)
-    return pcc.Pcc(family, _solve(moments, len(pcc.PARAMETERS[family]), trust), sampling)
+    return _solve(moments, len(pcc.PARAMETERS[family]), trust)
 
 
 def _jobs(source: Source) -> list[_Job]:
-    """Windows of about equal size, which bound the memory of the FFT, times colour channels."""
+    """One job for each colour channel of each window. Windows bound the memory of the FFT."""
     rows, columns = (
         np.linspace(0, size, -(-size // _TILE) + 1).astype(int).tolist() for size in source.shape
     )
@@ -82,7 +86,8 @@ def _cosine_transform(values: Array) -> Array:
 def _responses(size: int, factor: int, sampling: str) -> Array:
     """(16, size): at each frequency, the mean product of two ways to get a scene's pixel.
 
-    The ways are to reduce and enlarge with one of the three basis functions, or to look.
+    Three of the ways reduce the scene and enlarge it again, each with one basis function. The
+    fourth takes the pixel itself.
     """
     frequency = np.pi * np.arange(size) / size
     centre, gain = 0.0, np.ones(size)

@@ -14,7 +14,7 @@ from resamp.core.resize.products import Blocks, columns_first, product, rows_fir
 from resamp.core.resize.weights import plan_blocks, plan_taps, prefilter_tolerance
 from resamp.core.source import Source
 from resamp.geometry.sizes import Span
-from resamp.kernels.base import Kernel
+from resamp.kernels.kernel import Kernel
 
 _READ_SAMPLES = 1 << 20
 

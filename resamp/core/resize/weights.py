@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.choices import Edge
 from resamp.core.edges import locate
 from resamp.core.pixels import Pixels
 from resamp.core.resize.products import Blocks, Taps
 from resamp.geometry.sizes import Span
-from resamp.kernels.base import Kernel, Prefiltered
+from resamp.kernels.kernel import Kernel
 
 
 def positions(span: Span) -> Array:
@@ -32,9 +33,9 @@ def prefilter_tolerance(pixels: Pixels) -> float:
 def plan_taps(span: Span, kernel: Kernel, antialias: bool, tolerance: float = 0) -> Taps:
     """Weights on the endless source. `tolerance` is where a prefilter is cut."""
     widen = stretch(span, antialias)
-    if not isinstance(kernel, Prefiltered):
+    inverse = kernel.prefilter(tolerance)
+    if inverse is None:
         return _direct(span, kernel, widen, 0)
-    inverse = kernel._inverse_filter(tolerance)
     reach = len(inverse) // 2
     if widen == 1:
         basis = _direct(span, kernel, 1, 0)
@@ -66,7 +67,7 @@ def _direct(span: Span, kernel: Kernel, widen: float, extra: int) -> Taps:
     first = np.ceil(centres / unit - reach - 1e-6).astype(np.intp)
     samples = first[:, None] + np.arange(math.floor(2 * reach + 2e-6) + 1)
     offsets = (samples * unit - centres[:, None]) / (unit if widen == 1 else 2 * span.length)
-    weights = kernel._weights(offsets)
+    weights = kernel.weights_at(offsets)
     used = np.flatnonzero(weights.any(axis=0))
     low, high = (used[0], used[-1] + 1) if len(used) else (0, 1)
     runs, phase = np.divmod(np.arange(count), period)
@@ -83,7 +84,7 @@ def block_size(taps: Taps) -> int:
     return 8 if width < 12 * step else 16
 
 
-def plan_blocks(taps: Taps, size: int, edge: str, dtype: np.dtype[Any]) -> Blocks:
+def plan_blocks(taps: Taps, size: int, edge: Edge, dtype: np.dtype[Any]) -> Blocks:
     """Dense blocks for an axis of `size` samples, none reading more than the whole axis."""
     count, width = taps.weights.shape
     if width <= size + 1:

@@ -23,9 +23,10 @@ from resamp.core.source import Source
 from resamp.core.warp.pyramid import Copy, Reductions
 from resamp.core.warp.tiles import halves
 from resamp.geometry.footprints import MOST_SLANT, Footprints
-from resamp.kernels.base import Kernel, Prefiltered
+from resamp.kernels.kernel import Kernel
 
 _WIDTHS_PER_OCTAVE = 16
+_PREFILTER_TOLERANCE = 1e-3
 _FEW_POINTS = 4096
 _PROFILE_STEPS = 4096
 _WINDOW_SAMPLES = 1 << 20
@@ -154,7 +155,8 @@ def _groups(keys: Array) -> Iterator[tuple[int, Array | slice]]:
 
 @lru_cache(maxsize=8)
 def _plain(kernel: Kernel) -> Kernel:
-    return kernel._cardinal(1e-3) if isinstance(kernel, Prefiltered) else kernel
+    """One object for each kernel, so that the tables below are found again in their caches."""
+    return kernel.cardinal(_PREFILTER_TOLERANCE)
 
 
 @lru_cache(maxsize=8)
@@ -173,4 +175,4 @@ def _row_filter(
     density = math.ceil(readings / width)
     margin = math.floor(kernel.radius * width) + 1
     offsets = np.arange(density)[:, None] / density - np.arange(1 - margin, margin + 1)
-    return Sliding(kernel._weights(offsets / width), work), density
+    return Sliding(kernel.weights_at(offsets / width), work), density

@@ -16,17 +16,15 @@ from resamp.core.engines.padded_pixels import lane_count, spread, to_lanes
 from resamp.core.resize.products import columns_first, rows_first
 from resamp.core.source import Source
 from resamp.core.warp.weight_tables import phases_for
-from resamp.kernels.base import Kernel
-
-Box: TypeAlias = tuple[float, float, float, float]
-"""The least and greatest y, then the least and greatest x, of some points."""
+from resamp.geometry.sizes import Box
+from resamp.kernels.kernel import Kernel
 
 Painter: TypeAlias = Callable[[Lattice, Lattice, Box, Array], None]
 
 _ONE_ROW = np.zeros(1)
 
 
-class Convolution:
+class PointConvolution:
     """Reads a source with one kernel across and another, of the same width, down."""
 
     def __init__(self, source: Source, across: Kernel, down: Kernel, engine: Engine) -> None:

@@ -5,18 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.choices import RotationCanvas
+from resamp.core.method import Method
 from resamp.core.nearest import nearest_zoom
 from resamp.core.sampling import Sampling
 from resamp.core.warp.warp import warp_raster
 from resamp.geometry.canvas import rotation, split_angle
 from resamp.geometry.sizes import Span
 from resamp.image.raster import Raster
-from resamp.kernels.base import Fourier
 
 
-def rotate_raster(image: Array, degrees: float, canvas: str, sampling: Sampling) -> Raster:
+def rotate_raster(
+    image: Array, degrees: float, canvas: RotationCanvas, method: Method, sampling: Sampling
+) -> Raster:
     """Turn a (height, width, channels) image counter-clockwise."""
-    turn, shape = rotation(image.shape[:2], degrees, canvas)
+    placement = rotation(image.shape[:2], degrees, canvas)
     quarters, rest = split_angle(degrees)
     turned = np.rot90(image, quarters)
     if canvas == "crop" and sampling.edge == "constant":
@@ -25,11 +28,9 @@ def rotate_raster(image: Array, degrees: float, canvas: str, sampling: Sampling)
     if rest == 0:
         rows, columns = (
             Span((full - size) // 2, size, size)
-            for full, size in zip(turned.shape, shape, strict=False)
+            for full, size in zip(turned.shape, placement.shape, strict=False)
         )
         return nearest_zoom(turned, rows, columns, sampling)
-    if isinstance(sampling.method, Fourier):
-        from resamp.core.warp.fourier import fourier_raster
-
-        return fourier_raster(turned, rest, shape, sampling)
-    return warp_raster(image, turn, shape, replace(sampling, antialias=False))
+    if own := method.rotated(turned, rest, placement.shape, sampling):
+        return own
+    return warp_raster(image, placement, method, replace(sampling, antialias=False))

@@ -8,22 +8,21 @@ import numpy as np
 from resamp.arrays import Array
 from resamp.core.anti_ringing import limit_points
 from resamp.core.edges import bring_near
-from resamp.core.engines import numpy_loops as loops
+from resamp.core.engines import numpy_loops
 from resamp.core.engines.choice import choose_engine
 from resamp.core.engines.padded_pixels import as_items, from_lanes, lane_count, to_lanes
-from resamp.core.pixels import Pixels
+from resamp.core.method import Method, PointReader
 from resamp.core.results import stored_background
 from resamp.core.sampling import Sampling
 from resamp.core.source import Source
-from resamp.core.warp.affine import LatticeSampler
+from resamp.core.warp.affine import AffineSampler
 from resamp.core.warp.antialiasing import Antialiaser
-from resamp.core.warp.cells import interpolator
-from resamp.core.warp.convolution import Box, Convolution
+from resamp.core.warp.convolution import PointConvolution
 from resamp.core.warp.tiles import TILE_PIXELS, halves
 from resamp.core.warp.weight_tables import phases_for
 from resamp.geometry.footprints import SLIGHT_SHRINK, Footprints, footprints
-from resamp.geometry.transforms import Transform
-from resamp.kernels.base import Interpolator, Kernel
+from resamp.geometry.sizes import Box
+from resamp.geometry.transforms import Placement
 
 _WINDOW_PIXELS = 1 << 18
 _HANDOVER = 0.05
@@ -31,34 +30,37 @@ _HANDOVER = 0.05
 
 
 class PointSampler:
-    """Draws tiles of `image` as seen through `transform`, with a settled method."""
+    """Draws tiles of `image` as seen through `placement`, with a settled method."""
 
-    def __init__(self, image: Array, transform: Transform, sampling: Sampling, area: int) -> None:
-        self._transform, self._sampling = transform, sampling
-        self._pixels = pixels = Pixels(image, sampling)
-        self._source = Source.of(image, pixels, sampling.edge)
-        method = sampling.method
-        kernel = method.neutral if isinstance(method, Interpolator) else method
-        assert isinstance(kernel, Kernel)
-        self._kernel, self._adaptive = kernel, kernel is not method
+    def __init__(
+        self, image: Array, placement: Placement, method: Method, sampling: Sampling
+    ) -> None:
+        self._placement, self._sampling = placement, sampling
+        self._source = source = Source.of(image, sampling)
+        self._pixels = pixels = source.pixels
+        self._kernel = kernel = method.kernel
+        self._adaptive = method.adaptive
         plan = phases_for(kernel, pixels)
-        self._reach = max(kernel.radius + plan.margin, 2)
-        taps = area * plan.taps**2 * lane_count(pixels.channels) / 4
+        self._reach = max(kernel.radius + plan.margin, (method.tap_count or 0) / 2, 2)
+        height, width = placement.shape
+        taps = height * width * plan.taps**2 * lane_count(pixels.channels) / 4
         # Much of an antialiased warp's time is outside the loops that an engine runs.
         self._engine = choose_engine(taps / 2 if sampling.antialias else taps)
-        self._interpolate = interpolator(self._source, method, self._engine)
         self._background = stored_background(image, sampling)
         self._fill = to_lanes(pixels.fill[None])
-        self._lattice = None
-        if isinstance(self._interpolate, Convolution) and not (
-            self._adaptive or sampling.anti_ring
-        ):
-            self._lattice = LatticeSampler.of(
-                image, self._background, self._source, transform, self._interpolate
-            )
+        self._affine = None
+        self._interpolate: PointReader
+        if self._adaptive:
+            self._interpolate = self._adaptive.at_points(source, self._engine)
+        else:
+            self._interpolate = convolution = PointConvolution(source, kernel, kernel, self._engine)
+            if not sampling.anti_ring:
+                self._affine = AffineSampler.of(
+                    image, self._background, source, placement, convolution
+                )
         # Larger tiles spend less time in Python, but NumPy's plain loops need them in the cache.
-        self.tile_pixels = TILE_PIXELS * (2 if sampling.antialias and not self._lattice else 1)
-        if self._lattice and self._engine is not loops and plan.prepare is None:
+        self.tile_pixels = TILE_PIXELS * (2 if sampling.antialias and not self._affine else 1)
+        if self._affine and self._engine is not numpy_loops and plan.prepare is None:
             self.tile_pixels = 3 * TILE_PIXELS
 
     @cached_property
@@ -67,16 +69,16 @@ class PointSampler:
 
     def fill(self, x: Array, y: Array, out: Array) -> None:
         """Draw the tile with this row of x and column of y."""
-        if self._lattice:
-            self._lattice.fill(x, y, out)
+        if self._affine:
+            self._affine.fill(x, y, out)
             return
         prints = None
         if self._sampling.antialias:
             bounds = self._source.shape if self._sampling.edge == "constant" else None
-            x, y, jacobian = self._transform._grid(x, y, bounds)
+            x, y, jacobian = self._placement.grid(x, y, bounds)
             prints = footprints(jacobian, out.shape[:2])
         else:
-            x, y = self._transform._to_source(x, y)
+            x, y = self._placement.to_source(x, y)
         x, y = x.ravel(), y.ravel()
         box = _box(x, y)
         seen = self._seen(x, y, box, prints)
@@ -118,12 +120,14 @@ class PointSampler:
         prints: Footprints | None,
         sample: Callable[[Array, Array, Box, Footprints | None], Array],
     ) -> None:
+        """Fill in `values` for the points at `index` alone."""
         if len(index):
             x, y = x.take(index), y.take(index)
             found = sample(x, y, _box(x, y), prints.at(index) if prints else None)
             as_items(values)[index] = as_items(found)
 
     def _sample(self, x: Array, y: Array, box: Box, prints: Footprints | None) -> Array:
+        """Antialias the points where the warp shrinks, and interpolate the others."""
         if prints is None:
             return self._plain(x, y, box)
         shrinks = prints.shrink > SLIGHT_SHRINK
@@ -143,6 +147,7 @@ class PointSampler:
         return values
 
     def _plain(self, x: Array, y: Array, box: Box) -> Array:
+        """Interpolate, in groups of points that are close enough to share a window."""
         (height, width), edge, reach = self._source.shape, self._source.edge, self._reach
         if box[0] < -height - reach - 1 or box[1] > 2 * height + reach:
             y = bring_near(y, height, edge, reach)

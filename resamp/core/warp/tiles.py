@@ -9,7 +9,7 @@ from resamp.core.results import resampled
 from resamp.core.sampling import Sampling
 from resamp.geometry.sizes import Shape
 from resamp.image.raster import Raster
-from resamp.threads import ordered_map
+from resamp.threads import for_each
 
 _SIDE = 128
 TILE_PIXELS = 128 * 160
@@ -36,8 +36,7 @@ def tiled(
             tile = out[:, left : left + columns]
             quiet(np.arange(left, left + tile.shape[1], dtype=np.float64)[None], y, tile)
 
-        for _ in ordered_map(draw, range(0, shape[1], columns)):
-            pass
+        for_each(draw, range(0, shape[1], columns))
 
     return resampled(image, sampling, shape, rows, render)
 

@@ -3,41 +3,35 @@
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.core.method import Method, settle
 from resamp.core.nearest import nearest_points
-from resamp.core.resize.zoom import refuse_fourier, zoom_raster
+from resamp.core.resize.zoom import zoom_raster
 from resamp.core.sampling import Sampling
-from resamp.core.settling import settle
 from resamp.core.warp.sampler import PointSampler
 from resamp.core.warp.tiles import tiled
-from resamp.geometry.matrices import Perspective
-from resamp.geometry.sizes import Layout, Shape, Span
-from resamp.geometry.transforms import Transform
+from resamp.geometry.sizes import Layout, Span
+from resamp.geometry.transforms import Placement
 from resamp.image.raster import Raster
-from resamp.kernels.base import Nearest
 
 
-def warp_raster(image: Array, transform: Transform, shape: Shape, sampling: Sampling) -> Raster:
+def warp_raster(image: Array, placement: Placement, method: Method, sampling: Sampling) -> Raster:
     """Resample a (height, width, channels) image through a placed transform."""
-    refuse_fourier(sampling.method)
-    if upright := _as_zoom(image, transform, shape):
-        return zoom_raster(*upright, sampling)
-    if isinstance(sampling.method, Nearest):
+    if upright := _as_zoom(image, placement):
+        return zoom_raster(*upright, method, sampling)
+    if method.kernel.copies:
 
         def copy(x: Array, y: Array, out: Array) -> None:
-            nearest_points(image, *transform._to_source(x, y), sampling, out)
+            nearest_points(image, *placement.to_source(x, y), sampling, out)
 
-        return tiled(image, sampling, shape, copy)
-    sampling = settle(sampling, [image])
-    sampler = PointSampler(image, transform, sampling, shape[0] * shape[1])
-    return tiled(image, sampling, shape, sampler.fill, sampler.tile_pixels)
+        return tiled(image, sampling, placement.shape, copy)
+    sampler = PointSampler(image, placement, settle(method, [image], sampling), sampling)
+    return tiled(image, sampling, placement.shape, sampler.fill, sampler.tile_pixels)
 
 
-def _as_zoom(image: Array, transform: Transform, shape: Shape) -> tuple[Array, Layout] | None:
+def _as_zoom(image: Array, placement: Placement) -> tuple[Array, Layout] | None:
     """A flipped view of the image and its layout, if the transform keeps each axis to itself."""
-    if not (isinstance(transform, Perspective) and transform._flat):
-        return None
-    matrix = transform.inverse().matrix
-    if matrix[0, 1] or matrix[1, 0]:
+    matrix, shape = placement.affine_to_source, placement.shape
+    if matrix is None or matrix[0, 1] or matrix[1, 0]:
         return None
     spans = []
     for axis, (step, offset) in enumerate((matrix[1, 1:], matrix[0, ::2])):

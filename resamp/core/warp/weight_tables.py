@@ -11,7 +11,7 @@ from resamp.core.engines.numpy_loops import PHASES
 from resamp.core.pixels import Pixels
 from resamp.core.resize.products import Sliding
 from resamp.core.resize.weights import prefilter_tolerance
-from resamp.kernels.base import Kernel, Prefiltered
+from resamp.kernels.kernel import Kernel
 
 _FINE_PHASES = 4096
 _WIDE_TAPS = 12
@@ -62,20 +62,20 @@ def phases_for(kernel: Kernel, pixels: Pixels) -> Phases:
 def _phases(
     kernel: Kernel, work: np.dtype[Any], coarse: bool, tolerance: float, cut: float
 ) -> Phases:
-    taps = kernel._taps
+    taps = kernel.tap_count
     if coarse and taps >= _WIDE_TAPS and (doubled := _doubled(kernel, work)):
         return doubled
     table = _table(kernel, taps, work) if coarse else None
     fine = _fine_table(kernel, taps, work, tolerance) if table is None and tolerance else None
-    if not isinstance(kernel, Prefiltered):
+    inverse = kernel.prefilter(cut)
+    if inverse is None:
         return Phases(kernel, taps, table, fine)
-    inverse = kernel._inverse_filter(cut)
     return Phases(kernel, taps, table, fine, Sliding(inverse[None], work), 1, len(inverse) // 2)
 
 
 def _weights(kernel: Kernel, taps: int, fraction: Array) -> Array:
     offsets = fraction[:, None] + (taps / 2 - 1 - np.arange(taps))
-    return np.ascontiguousarray(kernel._weights(offsets).T)
+    return np.ascontiguousarray(kernel.weights_at(offsets).T)
 
 
 def _table(kernel: Kernel, taps: int, work: np.dtype[Any]) -> Array | None:
@@ -107,7 +107,7 @@ def _doubled(kernel: Kernel, work: np.dtype[Any]) -> Phases | None:
     fractions = (np.arange(64) + 0.5) / 64
     samples = np.arange(-margin - 1, margin + 2)
     # Row (fraction, sample): that sample's weight, as a mix of the filter's taps.
-    wanted = kernel._weights(fractions[:, None] - samples)
+    wanted = kernel.weights_at(fractions[:, None] - samples)
     offsets = 2 * (fractions[:, None] - samples)[..., None] - np.arange(-2 * margin, 2 * margin + 2)
     totals = bell(2 * fractions[:, None] - np.arange(-3, 5)).sum(axis=1)
     mixes = bell(offsets) / totals[:, None, None]

@@ -71,11 +71,11 @@ def test_bad_specs_say_what_is_valid(spec, words):
 
 
 def test_a_quadratic_reads_three_samples():
-    assert resamp.parse_kernel("quadratic")._taps == 3
+    assert resamp.parse_kernel("quadratic").tap_count == 3
 
 
 def test_omoms_has_the_published_pole():
-    taps = resamp.parse_kernel("omoms3")._inverse_filter(1e-9)
+    taps = resamp.parse_kernel("omoms3").prefilter(1e-9)
     middle = len(taps) // 2
     assert taps[middle + 2] / taps[middle + 1] == pytest.approx(-0.344131, abs=1e-6)
 

@@ -9,8 +9,8 @@ from reference import ADAPTIVE, EDGES
 from scipy import ndimage
 
 import resamp
+from resamp.core.method import settle
 from resamp.core.sampling import Sampling
-from resamp.core.settling import settle
 
 FIVE = (1.1, -2.3, -1.4, 0.7, 1.9)
 SLOW = {
@@ -147,7 +147,7 @@ def test_the_automatic_threshold_is_the_mean_of_the_top_twentieth(rng):
         for a in (0, 1)
     ]
     ranked = np.sort(np.concatenate([change.ravel() for change in changes]))
-    settled = settle(Sampling(resamp.parse_kernel("conic-blend")), frames).method
+    settled = settle(resamp.parse_kernel("conic-blend"), frames, Sampling())
     assert settled.threshold == pytest.approx(ranked[-round(len(ranked) / 20) :].mean())
 
 
@@ -192,6 +192,6 @@ def test_5pcc_reduces_to_keys(a):
 def test_a_fit_on_stripes_stays_near_catmull_rom(rng):
     photo = ndimage.gaussian_filter(rng.random((30, 30)), 0.7)
     for scene in (reference.stripes(60, 60), np.tile(rng.random(60), (60, 1)), rng.random((3, 3))):
-        fitted = settle(Sampling(resamp.parse_kernel("2d-5pcc")), [scene[..., None]]).method
+        fitted = settle(resamp.parse_kernel("2d-5pcc"), [scene[..., None]], Sampling())
         change = resamp.zoom(photo, 3, kernel=fitted) - resamp.zoom(photo, 3, kernel="catmull-rom")
         assert change.std() < 0.4 * photo.std()

@@ -1,12 +1,51 @@
-"""The options that `zoom`, `rotate` and `warp` share."""
+"""The options that `zoom`, `rotate` and `warp` share, and their typed values."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
 from typing import Any
 
 import click
 
-from resamp.cli import values
+from resamp.choices import DEPTHS, EDGES, Depth, Edge
+from resamp.cli import value_types
+from resamp.cli.value_types import choice
+from resamp.colour.parsing import Backdrop
 from resamp.files.options import MAX_PIXELS
+
+
+@dataclass(frozen=True)
+class ImageOptions:
+    """The values of the shared options, under the options' own names."""
+
+    paths: tuple[str, ...]
+    output: str | None
+    in_place: bool
+    recursive: bool
+
+    kernel: str
+    edge: Edge
+    background: Backdrop | None
+    linear: bool
+    no_antialias: bool
+    anti_ring: bool
+    plain_alpha: bool
+    exact: bool
+
+    format: str | None
+    quality: int | None
+    lossless: bool
+    compression: int | None
+    max_bytes: int | None
+    depth: Depth | None
+    strip: bool
+
+    jobs: int | None
+    skip_existing: bool
+    dry_run: bool
+    quiet: bool
+    max_pixels: int
+    scheduler: str | None
 
 
 class _Option(click.Option):
@@ -30,13 +69,21 @@ class _ImageCommand(click.Command):
 
 
 def image_command(
-    *, kernel: str, edge: str, epilog: str
+    *, kernel: str, edge: Edge, epilog: str
 ) -> Callable[[Callable[..., None]], click.Command]:
-    """Make a command that also takes the shared options, with these defaults."""
+    """Make a command that also takes the shared options, with these defaults.
+
+    The function gets them as its first argument, an `ImageOptions`, and then its own by name.
+    """
 
     def decorate(function: Callable[..., None]) -> click.Command:
-        command = click.command(cls=_ImageCommand, epilog=epilog, no_args_is_help=True)(function)
-        command.params.append(click.Argument(["paths"], nargs=-1, type=values.PATH))
+        @wraps(function)
+        def call(**parsed: Any) -> None:
+            shared = {field.name: parsed.pop(field.name) for field in fields(ImageOptions)}
+            function(ImageOptions(**shared), **parsed)
+
+        command = click.command(cls=_ImageCommand, epilog=epilog, no_args_is_help=True)(call)
+        command.params.append(click.Argument(["paths"], nargs=-1, type=value_types.PATH))
         for heading, options in _sections(kernel, edge).items():
             for option in options:
                 option.heading = heading
@@ -52,18 +99,13 @@ def _option(names: str, text: str, type: Any = None, **more: Any) -> _Option:
     return _Option(names.split(), help=text, **kind, **more)
 
 
-def choice(*words: str) -> "click.Choice[str]":
-    """One of the words, in any letter case."""
-    return click.Choice(words, case_sensitive=False)
-
-
-def _sections(kernel: str, edge: str) -> dict[str, list[_Option]]:
+def _sections(kernel: str, edge: Edge) -> dict[str, list[_Option]]:
     return {
         "Paths": [
             _option(
                 "-o --output",
                 "A folder, or a template with {dir} {stem} {ext} {width} {height} {kernel}.",
-                values.PATH,
+                value_types.PATH,
                 metavar="DIR|TEMPLATE",
             ),
             _option("--in-place", "Replace each input."),
@@ -73,19 +115,19 @@ def _sections(kernel: str, edge: str) -> dict[str, list[_Option]]:
             _option(
                 "-k --kernel",
                 "NAME or NAME:key=value,...; `resamp kernels` lists them.",
-                values.KernelSpec(),
+                value_types.KernelSpec(),
                 default=kernel,
             ),
             _option(
                 "--edge",
                 "What lies beyond the border; constant is the background.",
-                choice("mirror", "clamp", "wrap", "constant"),
+                choice(*EDGES),
                 default=edge,
             ),
             _option(
                 "--background",
                 "A name, hex, sample values such as 255,128,0, or transparent.",
-                values.BACKGROUND,
+                value_types.BACKGROUND,
             ),
             _option("--linear", "Average light, not stored values."),
             _option("--no-antialias", "Do not widen the kernel where the image shrinks."),
@@ -95,15 +137,19 @@ def _sections(kernel: str, edge: str) -> dict[str, list[_Option]]:
         ],
         "Output": [
             _option(
-                "--format", "png, jpeg, tiff, webp, avif, gif, bmp, tga, pnm or npy.", values.FORMAT
+                "--format",
+                "png, jpeg, tiff, webp, avif, gif, bmp, tga, pnm or npy.",
+                value_types.FORMAT,
             ),
             _option(
                 "-q --quality", "For JPEG, WebP and AVIF.", click.IntRange(1, 100), metavar="N"
             ),
             _option("--lossless", "For WebP and AVIF."),
             _option("--compression", "For PNG and TIFF.", click.IntRange(0, 9), metavar="N"),
-            _option("--max-bytes", "Take the highest quality that fits, e.g. 200k.", values.AMOUNT),
-            _option("--depth", "Change the depth; white stays white.", choice("8", "16", "float")),
+            _option(
+                "--max-bytes", "Take the highest quality that fits, e.g. 200k.", value_types.AMOUNT
+            ),
+            _option("--depth", "Change the depth; white stays white.", choice(*DEPTHS)),
             _option("--strip", "Remove metadata, but keep the colours right."),
         ],
         "Running": [
@@ -114,7 +160,7 @@ def _sections(kernel: str, edge: str) -> dict[str, list[_Option]]:
             _option(
                 "--max-pixels",
                 "Refuse a larger input or output, all frames counted.",
-                values.AMOUNT,
+                value_types.AMOUNT,
                 default=MAX_PIXELS,
             ),
             _option("--scheduler", "Send the files to a Dask cluster.", str, metavar="ADDRESS"),

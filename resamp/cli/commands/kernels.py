@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from resamp.cli import values
+from resamp.cli import value_types
 from resamp.cli.lab_options import json_option
 from resamp.cli.reporting import as_usage, say
 from resamp.cli.tables import print_json, print_table
@@ -20,9 +20,12 @@ Examples:
   resamp kernels quadratic catmull-rom --plot kernels.png
   resamp kernels cubic:b=1/3,c=1/3 --json"""
 )
-@click.argument("specs", nargs=-1, type=values.KernelSpec(), metavar="[KERNEL]...")
+@click.argument("specs", nargs=-1, type=value_types.KernelSpec(), metavar="[KERNEL]...")
 @click.option(
-    "--plot", type=values.PATH, metavar="FILE", help="Also draw them and their frequency responses."
+    "--plot",
+    type=value_types.PATH,
+    metavar="FILE",
+    help="Also draw them and their frequency responses.",
 )
 @json_option
 def kernels(specs: tuple[str, ...], plot: str | None, as_json: bool) -> None:
@@ -57,7 +60,7 @@ def _lines(row: dict[str, Any]) -> list[list[str]]:
 
 
 def _plot(specs: tuple[str, ...], name: str) -> None:
-    from resamp.cli.saving import save
+    from resamp.cli.figures import save
     from resamp.lab.listing import impulse_response
     from resamp.lab.plots import FORMATS, plot
 

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from itertools import chain
-from typing import Any
 
 import click
 
@@ -12,46 +11,36 @@ from resamp import process, threads
 from resamp.batch.destinations import Destination
 from resamp.batch.executors import Executor, LocalPool, spare_memory
 from resamp.batch.jobs import Job, Outcome, cause_of
-from resamp.batch.planning import plan
+from resamp.batch.planner import Planner
+from resamp.cli.image_options import ImageOptions
 from resamp.cli.reporting import Progress, as_usage, one_line, say
-from resamp.core.methods.catalogue import parse_kernel
-from resamp.core.resize.zoom import refuse_fourier
 from resamp.errors import ResampError
 from resamp.files.options import WriteOptions
 from resamp.files.read import probe
+from resamp.pipeline.files import output_shapes
 from resamp.pipeline.operations import Operation
-from resamp.pipeline.pictures import output_shapes
 from resamp.pipeline.recipe import Recipe
 
 
-def run_batch(operation: Operation, options: dict[str, Any], rotating: bool = False) -> None:
+def run_batch(operation: Operation, options: ImageOptions) -> None:
     """Apply the operation to the paths. Exits with 1 if any file failed."""
     process.prepare_for_images()
     with as_usage():
-        method = parse_kernel(options["kernel"])
-        if not rotating:
-            refuse_fourier(method)
         recipe = _recipe(operation, options)
         paths, destination = _paths(options)
-        settings = {name: options[name] for name in ("recursive", "format", "skip_existing")}
-        jobs, failures = plan(paths, destination, recipe, **settings)
-    total, failed = len(jobs) + len(failures), 0
+        planner = Planner(
+            destination, recipe, options.format, options.recursive, options.skip_existing
+        )
+        jobs, settled = planner.plan(paths)
+    total, failed = len(jobs) + len(settled), 0
+    # The bar counts the rows of a single file, and otherwise the files.
     single = total == 1
-    quiet = options["quiet"] or options["dry_run"]
+    quiet = options.quiet or options.dry_run
     with Progress("row" if single else "file", total, patient=single, quiet=quiet) as progress:
-        executor: Executor
-        if options["dry_run"] or not jobs:
-            executor = _DryRun()
-        elif options["scheduler"]:
-            from resamp.batch.cluster import Cluster
-
-            executor = Cluster(options["scheduler"])
-        else:
-            watcher = progress.advance if single else None
-            executor = LocalPool(options["jobs"] or threads.cores(), spare_memory(), watcher)
+        executor = _executor(options, progress if single else None) if jobs else _DryRun()
         with closing(executor.run(jobs, recipe)) as outcomes:
-            for outcome in chain(failures, outcomes):
-                for notice in () if options["quiet"] else outcome.notices:
+            for outcome in chain(settled, outcomes):
+                for notice in () if options.quiet else outcome.notices:
                     progress.say(f"{outcome.name}: {notice}")
                 if outcome.error:
                     failed += 1
@@ -64,27 +53,50 @@ def run_batch(operation: Operation, options: dict[str, Any], rotating: bool = Fa
         raise click.exceptions.Exit(1)
 
 
-def _recipe(operation: Operation, options: dict[str, Any]) -> Recipe:
-    def named(*names: str) -> dict[str, Any]:
-        return {name: options[name] for name in names}
+def _executor(options: ImageOptions, rows: Progress | None) -> Executor:
+    if options.dry_run:
+        return _DryRun()
+    if options.scheduler:
+        from resamp.batch.cluster import Cluster
 
-    return Recipe(
-        operation,
-        antialias=not options["no_antialias"],
-        writing=WriteOptions(**named("quality", "lossless", "compression", "max_bytes", "strip")),
-        **named("kernel", "edge", "background", "linear", "anti_ring", "plain_alpha", "exact"),
-        **named("depth", "max_pixels"),
+        return Cluster(options.scheduler)
+    return LocalPool(
+        options.jobs or threads.cores(), spare_memory(), rows.advance if rows else None
     )
 
 
-def _paths(options: dict[str, Any]) -> tuple[list[str], Destination]:
-    paths, output = list(options["paths"]), options["output"]
+def _recipe(operation: Operation, options: ImageOptions) -> Recipe:
+    return Recipe(
+        operation,
+        options.kernel,
+        options.edge,
+        options.background,
+        antialias=not options.no_antialias,
+        anti_ring=options.anti_ring,
+        linear=options.linear,
+        plain_alpha=options.plain_alpha,
+        depth=options.depth,
+        exact=options.exact,
+        max_pixels=options.max_pixels,
+        writing=WriteOptions(
+            quality=options.quality,
+            lossless=options.lossless,
+            compression=options.compression,
+            max_bytes=options.max_bytes,
+            strip=options.strip,
+        ),
+    )
+
+
+def _paths(options: ImageOptions) -> tuple[list[str], Destination]:
+    """Tell the inputs from the output."""
+    paths, output = list(options.paths), options.output
     if not paths:
         raise ResampError("no input given")
     if "" in (*paths, output):
         raise ResampError("a path is empty")
-    if options["in_place"]:
-        if output or options["skip_existing"] or "-" in paths:
+    if options.in_place:
+        if output or options.skip_existing or "-" in paths:
             raise ResampError("--in-place does not go with -o, --skip-existing or standard input")
         destination = Destination("in place")
     elif output:
@@ -95,8 +107,8 @@ def _paths(options: dict[str, Any]) -> tuple[list[str], Destination]:
         raise ResampError("give IN OUT, or inputs with -o DIR, -o TEMPLATE or --in-place")
     if paths.count("-") > 1:
         raise ResampError("standard input can be read only once")
-    if destination == Destination("file", "-") and not options["dry_run"]:
-        if options["scheduler"]:
+    if destination == Destination("file", "-") and not options.dry_run:
+        if options.scheduler:
             raise ResampError("a cluster cannot write to standard output")
         if sys.stdout.isatty():
             raise ResampError("will not write an image to a terminal; redirect it or name a file")
@@ -111,7 +123,7 @@ class _DryRun:
             try:
                 height, width = output_shapes(probe(job.source), recipe)[0]
             except (ResampError, OSError) as error:
-                yield Outcome(job.name, cause_of(error))
+                yield Outcome.of_failure(job.name, cause_of(error), job.optional)
             else:
                 click.echo(one_line(f"{job.name} -> {job.target or '-'} ({width}x{height})"))
                 yield Outcome(job.name)

@@ -41,7 +41,7 @@ def cluster(tmp_path_factory):
         while not Path(card).exists():
             assert time.monotonic() < deadline, "the scheduler did not start"
             time.sleep(0.05)
-        # A client in this process would leave threads that log into other tests' output.
+        # Importing Dask changes the logging and the garbage collector of the whole process.
         subprocess.run([sys.executable, "-c", AWAIT_WORKERS, card], check=True, timeout=120)
         address = json.loads(Path(card).read_text())["address"]
         yield address, *processes

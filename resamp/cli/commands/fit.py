@@ -3,10 +3,10 @@
 import click
 
 from resamp import process
-from resamp.cli import values
+from resamp.cli import value_types
 from resamp.cli.lab_options import factor_option, sampling_option
 from resamp.cli.reporting import say
-from resamp.cli.shared import choice
+from resamp.cli.value_types import choice
 
 
 @click.command(
@@ -15,7 +15,7 @@ Examples:
   resamp fit scenes/*.png --factor 4
   resamp zoom -s 4 -k "$(resamp fit scenes/*.png)" small.png large.png"""
 )
-@click.argument("scenes", nargs=-1, required=True, type=values.PATH, metavar="SCENE...")
+@click.argument("scenes", nargs=-1, required=True, type=value_types.PATH, metavar="SCENE...")
 @click.option(
     "-k",
     "--kernel",

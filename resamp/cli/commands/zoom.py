@@ -1,13 +1,14 @@
 """`resamp zoom`."""
 
 from fractions import Fraction
-from typing import Any
 
 import click
 
-from resamp.cli import values
-from resamp.cli.shared import choice, image_command
-from resamp.geometry.sizes import FITS, GRAVITIES, Sizing
+from resamp.choices import FITS, Fit
+from resamp.cli import value_types
+from resamp.cli.image_options import ImageOptions, image_command
+from resamp.cli.value_types import choice
+from resamp.geometry.sizes import GRAVITIES, Sizing
 
 _SIDES = {"top": "north", "bottom": "south", "left": "west", "right": "east", "center": "centre"}
 
@@ -29,8 +30,10 @@ Examples:
   resamp zoom --size 400x400 --fit cover *.jpg -o 'thumbs/{stem}-{width}.{ext}'
   resamp zoom -s 50% --format png - - < in.jpg > out.png""",
 )
-@click.option("-s", "--scale", type=values.SCALE, help="4, 0.5, 1/3, 50% or 2x3 (across x down).")
-@click.option("--size", type=values.BOX, help="800x600, 800x or x600.")
+@click.option(
+    "-s", "--scale", type=value_types.SCALE, help="4, 0.5, 1/3, 50% or 2x3 (across x down)."
+)
+@click.option("--size", type=value_types.BOX, help="800x600, 800x or x600.")
 @click.option(
     "--fit",
     type=choice(*FITS),
@@ -40,23 +43,25 @@ Examples:
 )
 @click.option(
     "--gravity",
-    type=values.Parsed("SIDE", _gravity),
+    type=value_types.Parsed("SIDE", _gravity),
     default="centre",
     show_default=True,
     help="The side that cover keeps and pad leans to: north, southeast, top-left...",
 )
 @click.option("--shrink-only", is_flag=True, help="Never enlarge.")
 @click.option(
-    "--crop", type=values.numbers("X,Y,W,H", 4), help="Take this region; fractions are allowed."
+    "--crop",
+    type=value_types.numbers("X,Y,W,H", 4),
+    help="Take this region; fractions are allowed.",
 )
 def zoom(
+    options: ImageOptions,
     scale: tuple[Fraction, Fraction] | None,
     size: tuple[int | None, int | None] | None,
-    fit: str,
+    fit: Fit,
     gravity: str,
     shrink_only: bool,
     crop: tuple[Fraction, ...] | None,
-    **shared: Any,
 ) -> None:
     """Resize images. Also spelled `scale`.
 
@@ -69,7 +74,7 @@ def zoom(
     if crop and (min(crop[:2]) < 0 or min(crop[2:]) <= 0):
         raise click.UsageError("--crop needs an X and Y of 0 or more, and a W and H above 0")
     sizing = Sizing(scale, size or (None, None), fit, gravity, shrink_only, crop)
-    from resamp.cli.running import run_batch
+    from resamp.cli.batches import run_batch
     from resamp.pipeline.operations import Zoom
 
-    run_batch(Zoom(sizing), shared)
+    run_batch(Zoom(sizing), options)

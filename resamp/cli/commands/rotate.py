@@ -1,12 +1,13 @@
 """`resamp rotate`."""
 
 from fractions import Fraction
-from typing import Any
 
 import click
 
-from resamp.cli import values
-from resamp.cli.shared import choice, image_command
+from resamp.choices import ROTATION_CANVASES, RotationCanvas
+from resamp.cli import value_types
+from resamp.cli.image_options import ImageOptions, image_command
+from resamp.cli.value_types import choice
 
 
 @image_command(
@@ -18,20 +19,20 @@ Examples:
   resamp rotate -a 30 --background transparent logo.jpg logo.png
   resamp rotate -a -90 *.png --in-place""",
 )
-@click.option("-a", "--angle", type=values.ANGLE, required=True, help="Counter-clockwise.")
+@click.option("-a", "--angle", type=value_types.ANGLE, required=True, help="Counter-clockwise.")
 @click.option(
     "--canvas",
-    type=choice("expand", "same", "crop"),
+    type=choice(*ROTATION_CANVASES),
     default="expand",
     show_default=True,
     help="Hold all of the image, keep its size, or leave no empty corner.",
 )
-def rotate(angle: Fraction, canvas: str, **shared: Any) -> None:
+def rotate(options: ImageOptions, angle: Fraction, canvas: RotationCanvas) -> None:
     """Turn images about their centre.
 
     Quarter turns only move pixels. IN and OUT may be - for standard input and output.
     """
-    from resamp.cli.running import run_batch
+    from resamp.cli.batches import run_batch
     from resamp.pipeline.warps import Rotate
 
-    run_batch(Rotate(float(angle), canvas), shared, rotating=True)
+    run_batch(Rotate(float(angle), canvas), options)

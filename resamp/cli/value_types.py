@@ -1,4 +1,4 @@
-"""The values that options take."""
+"""The kinds of value that options take, and how each is read from text."""
 
 import re
 from collections.abc import Callable
@@ -53,6 +53,11 @@ class KernelSpec(click.ParamType):  # type: ignore[type-arg]
         ]
 
 
+def choice(*words: str) -> "click.Choice[str]":
+    """One of the words, in any letter case."""
+    return click.Choice(words, case_sensitive=False)
+
+
 def numbers(name: str, count: int) -> Parsed:
     """Exactly `count` numbers between commas or spaces, as fractions."""
 
@@ -66,7 +71,7 @@ def numbers(name: str, count: int) -> Parsed:
 
 
 def _scale(text: str) -> tuple[Fraction, Fraction]:
-    """(down, across)."""
+    """Read `4`, `4x`, `50%` or `2x3`, which is across by down, as (down, across)."""
     parts = re.split(_BY, re.sub(f"{_BY}$", "", text.strip().lower()))
     try:
         values = [
@@ -80,7 +85,7 @@ def _scale(text: str) -> tuple[Fraction, Fraction]:
 
 
 def _box(text: str) -> tuple[int | None, int | None]:
-    """(height, width)."""
+    """Read `800x600`, `800x` or `x600` as (height, width)."""
     match = re.fullmatch(rf"(\d{{0,18}}){_BY}(\d{{0,18}})", text.strip().lower())
     width, height = (int(side) if side else None for side in match.groups()) if match else (0, 0)
     if 0 in (width, height) or not (width or height):
@@ -96,6 +101,7 @@ def _whole_size(text: str) -> tuple[int, int]:
 
 
 def _amount(text: str) -> int:
+    """Read `50000`, `200k`, `1.5MB` or `2GiB`."""
     match = re.fullmatch(r"([\d._e+]+) ?([kmg]?)(i?)b?", text.strip().lower())
     if match:
         unit = (1024 if match[3] else 1000) ** " kmg".index(match[2] or " ")

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import click
 
-from resamp.cli import values
+from resamp.cli import value_types
 from resamp.cli.lab_options import json_option, sheet_option
 from resamp.cli.reporting import as_usage
 
@@ -16,11 +16,11 @@ Examples:
   resamp stress -k poly3 -k spline36 -k sinc256 --sheet rings.png
   resamp stress photo.png --steps 12 -a 30 --json"""
 )
-@click.argument("images", nargs=-1, type=values.PATH, metavar="[IMAGE]...")
+@click.argument("images", nargs=-1, type=value_types.PATH, metavar="[IMAGE]...")
 @click.option(
     "-k",
     "--kernel",
-    type=values.KernelSpec(),
+    type=value_types.KernelSpec(),
     multiple=True,
     help="Repeat it; a spread by default.",
 )
@@ -33,7 +33,7 @@ Examples:
     help="How many turns.",
 )
 @click.option(
-    "-a", "--angle", type=values.ANGLE, default="5", show_default=True, help="Of each turn."
+    "-a", "--angle", type=value_types.ANGLE, default="5", show_default=True, help="Of each turn."
 )
 @sheet_option
 @json_option

@@ -1,4 +1,4 @@
-"""What a kernel is: a radius and a function."""
+"""What a convolution kernel is: a radius and a function."""
 
 import math
 from collections.abc import Callable
@@ -9,50 +9,58 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from resamp.arrays import Array
+from resamp.checks import finite_number, shown
 from resamp.errors import ResampError
 
 # Smaller weights are the rounding noise of a true zero, and would widen a NaN's footprint.
 _NOISE = 1e-13
-
-
-class Method:
-    """Anything that a kernel spec can name."""
-
-    @property
-    def interpolates(self) -> bool:
-        """Whether the result passes through the samples."""
-        return True
+# Long enough for every prefilter to have died away within half of it.
+_PREFILTER_PERIOD = 256
 
 
 @dataclass(frozen=True, eq=False)
-class Kernel(Method):
+class Kernel:
     """A symmetric convolution kernel.
 
     `function` is given an array of distances from 0 to `radius`, and returns their weights.
     One that takes a single number works too, more slowly. Weights need not sum to 1.
+
+    Users may rely on `radius`, `function`, `interpolates` and calling it. The rest serves the core.
     """
 
     radius: float
     function: Callable[[Any], Any]
 
     def __post_init__(self) -> None:
-        if not (math.isfinite(self.radius) and self.radius >= 0.5):
+        if finite_number(self.radius, "a kernel's radius") < 0.5:
             raise ResampError(f"a kernel's radius must be at least 0.5, not {self.radius}")
         if not callable(self.function):
             raise ResampError("a kernel is a radius and then a function")
 
     def __call__(self, x: ArrayLike) -> Array:
         """The kernel at offsets `x`. A jump at the radius counts half, so ties are symmetric."""
-        distance = np.abs(np.asarray(x, np.float64))
-        inside = np.minimum(distance, self.radius).ravel()
         try:
-            values = np.broadcast_to(np.asarray(self.function(inside), np.float64), inside.shape)
-        except (TypeError, ValueError):
-            values = np.array([self.function(one) for one in inside.tolist()], np.float64)
-        values = values.reshape(distance.shape)
+            distance = np.abs(np.asarray(x, np.float64))
+        except (TypeError, ValueError, OverflowError):
+            raise ResampError(f"a kernel's offsets must be numbers, not {shown(x)}") from None
+        values = self._evaluate(np.minimum(distance, self.radius).ravel()).reshape(distance.shape)
         result = np.where((distance > self.radius) | (np.abs(values) < _NOISE), 0.0, values)
         result[distance == self.radius] /= 2
         return result
+
+    def _evaluate(self, distances: Array) -> Array:
+        try:
+            values = np.asarray(self.function(distances), np.float64)
+            return np.broadcast_to(values, distances.shape)
+        except (TypeError, ValueError):
+            pass  # It may be a function of one number at a time.
+        try:
+            values = np.array([self.function(one) for one in distances.tolist()], np.float64)
+            return values.reshape(distances.shape)
+        except (TypeError, ValueError) as error:
+            raise ResampError(
+                "a kernel's function must take distances, and give one number for each"
+            ) from error
 
     @property
     def interpolates(self) -> bool:
@@ -60,13 +68,18 @@ class Kernel(Method):
         return not self(np.arange(1, self.radius + 1)).any()
 
     @property
-    def _taps(self) -> int:
+    def copies(self) -> bool:
+        """Whether each result is a copy of one sample, made with no arithmetic."""
+        return False
+
+    @property
+    def tap_count(self) -> int:
         """The most samples that one axis reads when nothing shrinks."""
         if self(self.radius) == 0:
             return math.ceil(2 * self.radius)
         return math.floor(2 * self.radius) + 1
 
-    def _weights(self, offsets: Array) -> Array:
+    def weights_at(self, offsets: Array) -> Array:
         """The weights of samples at `offsets`, summing to 1 along the last axis."""
         values = self(offsets)
         totals = values.sum(axis=-1, keepdims=True)
@@ -75,12 +88,32 @@ class Kernel(Method):
         values /= totals
         return values
 
+    def prefilter(self, tolerance: float) -> Array | None:
+        """The filter that must run over the samples first, if any, cut off at `tolerance`."""
+        return None
+
+    def cardinal(self, tolerance: float) -> "Kernel":
+        """The kernel that does the same work with no prefilter."""
+        taps = self.prefilter(tolerance)
+        if taps is None:
+            return self
+        reach = len(taps) // 2
+
+        def function(x: Array) -> Array:
+            return self(x[:, None] - np.arange(-reach, reach + 1)) @ taps
+
+        return Kernel(reach + self.radius, function)
+
 
 class Nearest(Kernel):
     """Copies the nearest sample. Its function serves only to draw it."""
 
     @property
-    def _taps(self) -> int:
+    def copies(self) -> bool:
+        return True
+
+    @property
+    def tap_count(self) -> int:
         return 1
 
 
@@ -88,10 +121,10 @@ class Term(Kernel):
     """One factor of a kernel that is a sum of products: only the whole sums to 1."""
 
     @property
-    def _taps(self) -> int:
+    def tap_count(self) -> int:
         return math.ceil(2 * self.radius)
 
-    def _weights(self, offsets: Array) -> Array:
+    def weights_at(self, offsets: Array) -> Array:
         return self(offsets)
 
 
@@ -102,36 +135,11 @@ class Prefiltered(Kernel):
     def interpolates(self) -> bool:
         return True
 
-    def _inverse_filter(self, tolerance: float) -> Array:
-        """The symmetric filter from samples to coefficients, cut where it falls to `tolerance`."""
-        size = 256
-        spectrum = np.fft.rfft(self(np.fft.fftfreq(size, 1 / size)))
-        half = np.fft.irfft(1 / spectrum)[: size // 2]
+    def prefilter(self, tolerance: float) -> Array:
+        """The inverse of the basis at whole offsets, found by dividing by its spectrum."""
+        whole_offsets = np.fft.fftfreq(_PREFILTER_PERIOD, 1 / _PREFILTER_PERIOD)
+        half = np.fft.irfft(1 / np.fft.rfft(self(whole_offsets)))[: _PREFILTER_PERIOD // 2]
         half = half[: np.argmax(np.abs(half) < tolerance)]
         taps = np.concatenate([half[:0:-1], half])
         taps /= taps.sum()
         return taps
-
-    def _cardinal(self, tolerance: float) -> Kernel:
-        """The plain kernel that does the work of filter and basis together."""
-        taps = self._inverse_filter(tolerance)
-        reach = len(taps) // 2
-
-        def function(x: Array) -> Array:
-            return self(x[:, None] - np.arange(-reach, reach + 1)) @ taps
-
-        return Kernel(reach + self.radius, function)
-
-
-@dataclass(frozen=True)
-class Fourier(Method):
-    """Rotation by three shears, each a phase ramp on an FFT."""
-
-
-class Interpolator(Method):
-    """A method that reads the 4x4 samples around a point, and cannot be stretched."""
-
-    @property
-    def neutral(self) -> Kernel:
-        """The plain kernel that stands in for it where the image shrinks."""
-        raise NotImplementedError

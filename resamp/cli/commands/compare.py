@@ -2,10 +2,10 @@
 
 import click
 
-from resamp.cli import values
+from resamp.cli import value_types
 from resamp.cli.lab_options import factor_option, json_option, sampling_option, sheet_option
 from resamp.cli.reporting import as_usage
-from resamp.cli.shared import choice
+from resamp.cli.value_types import choice
 
 
 @click.command(
@@ -15,11 +15,11 @@ Examples:
   resamp compare *.png -k quadratic -k lanczos3 -k 2d-5pcc
   resamp compare fence.png --sampling point --fit-to scene -k wiener -k 2d-5pcc"""
 )
-@click.argument("images", nargs=-1, required=True, type=values.PATH, metavar="IMAGE...")
+@click.argument("images", nargs=-1, required=True, type=value_types.PATH, metavar="IMAGE...")
 @click.option(
     "-k",
     "--kernel",
-    type=values.KernelSpec("wiener"),
+    type=value_types.KernelSpec("wiener"),
     multiple=True,
     help="Repeat it; a spread by default. Under point sampling, wiener gives the bound.",
 )

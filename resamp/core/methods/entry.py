@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from resamp.kernels.base import Method
+from resamp.core.method import Method
+from resamp.kernels.kernel import Kernel
 from resamp.numerals import parse_number
 
 
@@ -46,13 +47,13 @@ class Choice(NamedTuple):
 
 
 class Entry:
-    """`build` takes every parameter by keyword; `use` says when to choose the method."""
+    """`use` says when to choose the method, and `build` takes every parameter by keyword."""
 
     def __init__(
         self,
         name: str,
         use: str,
-        build: Callable[..., Method],
+        build: Callable[..., Kernel | Method],
         *,
         aliases: tuple[str, ...] = (),
         **parameters: Number | Choice,

@@ -1,8 +1,9 @@
 """Rotation by three shears, each of which shifts whole lines by a phase ramp on their FFT."""
 
+import itertools
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from resamp.arrays import Array
 from resamp.core.anti_ringing import limit_points
 from resamp.core.edges import pick
-from resamp.core.pixels import Pixels
+from resamp.core.method import Method
 from resamp.core.results import stored_background
 from resamp.core.sampling import Sampling
 from resamp.core.source import Source
@@ -18,20 +19,34 @@ from resamp.core.warp.tiles import tiled
 from resamp.errors import ResampError
 from resamp.geometry.sizes import Shape
 from resamp.image.raster import Raster
-from resamp.threads import ordered_map
+from resamp.kernels.kernel import Kernel
+from resamp.threads import for_each
 
-_MARGIN = 24
-_FADE = 16
-_RINGING_KEPT = 8
+_MARGIN = 24  # samples of padding at each end of a line
+_FADE = 16  # of which the outermost fade to zero
+_RINGING_KEPT = 8  # pixels outside the picture's outline
+_QUICK_ODD_FACTORS = (3, 5, 7, 11)  # NumPy's FFT has its own code for these
 _CHUNK_SAMPLES = 1 << 17
 
 
-def fourier_raster(image: Array, radians: float, shape: Shape, sampling: Sampling) -> Raster:
+@dataclass(frozen=True)
+class Fourier(Method):
+    """A method that only rotates."""
+
+    @property
+    def kernel(self) -> Kernel:
+        raise ResampError("fourier only rotates; sinc1024 is the nearest to it elsewhere")
+
+    def rotated(self, image: Array, radians: float, shape: Shape, sampling: Sampling) -> Raster:
+        return _turned(image, radians, shape, sampling)
+
+
+def _turned(image: Array, radians: float, shape: Shape, sampling: Sampling) -> Raster:
     """Turn by at most 45 degrees. All of the result is held as floats until it is drawn."""
-    pixels = Pixels(image, sampling)
+    source = Source.of(image, sampling)
+    pixels = source.pixels
     if not pixels.finite:
         raise ResampError("fourier would spread a NaN or infinity everywhere; use another kernel")
-    source = Source.of(image, pixels, sampling.edge)
     turned = _three_shears(
         _band_limited(source, radians) if sampling.antialias else source, radians, shape
     )
@@ -56,13 +71,15 @@ def fourier_raster(image: Array, radians: float, shape: Shape, sampling: Samplin
 
 
 def _slopes(radians: float) -> tuple[float, float]:
-    """Of the first and third shears, along rows, and of the second, along columns."""
+    """The slope of the first and third shears (along rows), and of the second (along columns)."""
     return -math.tan(radians / 2), math.sin(radians)
 
 
 def _band_limited(source: Source, radians: float) -> Source:
-    """The source without the finest diagonal detail, which a shear would push past the Nyquist
-    limit. Left in, it comes back as a false pattern, which is twice the error of losing it."""
+    """The source without the fine diagonal detail that a shear would push past the Nyquist limit.
+
+    Left in, that comes back as a false pattern, which is twice the error of losing it.
+    """
     (height, width), (lean, lift) = source.shape, _slopes(radians)
     size = [_quick_odd_size(side + 2 * _MARGIN) for side in source.shape]
     across: Array = np.fft.rfftfreq(size[1]).astype(np.float32)
@@ -82,8 +99,7 @@ def _band_limited(source: Source, radians: float) -> Source:
         excess = np.fft.irfft2(spectrum, size)
         values[..., channel] -= excess[_MARGIN : _MARGIN + height, _MARGIN : _MARGIN + width]
 
-    for _ in ordered_map(limit, range(values.shape[2])):
-        pass
+    for_each(limit, range(values.shape[2]))
     return replace(source, fetch=partial(pick, values))
 
 
@@ -139,13 +155,16 @@ def _shear(read: Callable[[slice], Array], length: int, slope: float, out: Array
         spectrum *= np.exp(1j * by[:, None, None] * ramp).astype(spectrum.dtype)
         out[lines] = (np.fft.irfft(spectrum, size)[..., :kept] + level).transpose(0, 2, 1)
 
-    for _ in ordered_map(shift, range(0, count, step)):
-        pass
+    for_each(shift, range(0, count, step))
 
 
 def _quick_odd_size(least: int) -> int:
     """An FFT length with small factors. An odd one has no Nyquist term, which cannot be shifted."""
-    size = least | 1
-    while pow(3 * 5 * 7 * 11, 32, size):
-        size += 2
-    return size
+    return next(size for size in itertools.count(least | 1, 2) if _has_only_small_factors(size))
+
+
+def _has_only_small_factors(number: int) -> bool:
+    for factor in _QUICK_ODD_FACTORS:
+        while number % factor == 0:
+            number //= factor
+    return number == 1

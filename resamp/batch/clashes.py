@@ -1,0 +1,101 @@
+"""Jobs that get in each other's way: a shared output, or an output that is an input."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from resamp.batch.inputs import Input
+from resamp.batch.jobs import Job, Outcome
+from resamp.errors import ResampError
+
+
+def resolve(
+    inputs: list[Input], jobs: list[Job], *, skip_existing: bool, in_place: bool
+) -> tuple[list[Job], list[Outcome]]:
+    """The jobs to run, and notices for the optional ones that had to give way.
+
+    Raises ResampError if any other jobs clash.
+    """
+    if skip_existing:
+        jobs = _without_earlier_results(jobs)
+    kept = _distinct([job for job in jobs if not job.optional])
+    if skip_existing:
+        kept = [job for job in kept if not _is_done(job)]
+    if not in_place:
+        _protect([one for one in inputs if not one.optional], kept)
+    passed_over = []
+    for job, obstacle in _optional_jobs(inputs, jobs):
+        if skip_existing and _is_done(job):
+            continue
+        if obstacle:
+            passed_over.append(Outcome.of_failure(job.name, obstacle, optional=True))
+        else:
+            kept.append(job)
+    return kept, passed_over
+
+
+def _optional_jobs(inputs: list[Input], jobs: list[Job]) -> Iterator[tuple[Job, str | None]]:
+    """Each distinct optional job, and what stands in its way."""
+    if not any(job.optional for job in jobs):
+        return
+    writers = {_real(job.target): job for job in jobs if not job.optional}
+    names = {_identity(one.source): one.name for one in inputs}
+    for job in (job for job in jobs if job.optional):
+        writer = writers.setdefault(_real(job.target), job)
+        if (identity := _identity(job.target)) and identity in names:
+            yield job, f"its output would replace the input {names[identity]}"
+        elif _real(job.source) in writers:
+            yield job, f"the output for {writers[_real(job.source)].name} replaces it"
+        elif writer is job:
+            yield job, None
+        elif _real(writer.source) != _real(job.source):
+            yield job, f"{writer.name} has the same output, {job.target or 'standard output'}"
+
+
+def _distinct(jobs: list[Job]) -> list[Job]:
+    """Drop a job that is listed twice; refuse different inputs that share an output."""
+    by_target: dict[str | None, Job] = {}
+    for job in jobs:
+        other = by_target.setdefault(_real(job.target), job)
+        if other is not job and _real(other.source) != _real(job.source):
+            target = job.target or "standard output"
+            raise ResampError(f"{other.name} and {job.name} would both be written to {target}")
+    return list(by_target.values())
+
+
+def _is_done(job: Job) -> bool:
+    return _identity(job.target) not in (None, _identity(job.source))
+
+
+def _without_earlier_results(jobs: list[Job]) -> list[Job]:
+    """An input that is another's output was made by the run that is being resumed."""
+    results = {_identity(job.target) for job in jobs if _is_done(job)}
+    return [job for job in jobs if _identity(job.source) not in results]
+
+
+def _real(path: Path | bytes | None) -> str | None:
+    """A name that is the same for all paths to one place, whether or not a file is there."""
+    if isinstance(path, bytes):
+        return f"stream {id(path)}"
+    return os.path.normcase(os.path.realpath(path)) if path else None
+
+
+def _protect(inputs: list[Input], jobs: list[Job]) -> None:
+    """Refuse to write over any input, under whatever name or link."""
+    names = {_identity(one.source): one.name for one in inputs}
+    for job in jobs:
+        if (identity := _identity(job.target)) and identity in names:
+            if identity == _identity(job.source):
+                raise ResampError(f"{job.name} would replace itself; that takes --in-place")
+            raise ResampError(
+                f"the output for {job.name} would replace the input {names[identity]}"
+            )
+
+
+def _identity(path: Path | bytes | None) -> tuple[int, int] | None:
+    """What tells an existing file from all others, under any name or link."""
+    try:
+        status = path.stat() if isinstance(path, Path) else None
+    except OSError:
+        return None
+    return (status.st_dev, status.st_ino) if status else None

@@ -1,0 +1,15 @@
+"""The options that take one of a few words, as types and as lists for checking and for help."""
+
+from typing import Literal, TypeAlias, get_args
+
+Edge: TypeAlias = Literal["mirror", "clamp", "wrap", "constant"]
+Fit: TypeAlias = Literal["contain", "cover", "pad", "stretch"]
+RotationCanvas: TypeAlias = Literal["expand", "same", "crop"]
+WarpCanvas: TypeAlias = Literal["same", "expand"]
+Depth: TypeAlias = Literal["8", "16", "float"]
+
+EDGES: tuple[Edge, ...] = get_args(Edge)
+FITS: tuple[Fit, ...] = get_args(Fit)
+ROTATION_CANVASES: tuple[RotationCanvas, ...] = get_args(RotationCanvas)
+WARP_CANVASES: tuple[WarpCanvas, ...] = get_args(WarpCanvas)
+DEPTHS: tuple[Depth, ...] = get_args(Depth)

@@ -1,0 +1,81 @@
+"""The two ends of the pipeline for a file: decoding as little as the recipe allows, and writing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import BinaryIO
+
+from resamp.errors import Notice
+from resamp.files.formats import Format
+from resamp.files.read import Header, ImageFile, check_pixels
+from resamp.files.write import write
+from resamp.geometry.sizes import Shape
+from resamp.image.picture import Picture
+from resamp.pipeline.background import matte
+from resamp.pipeline.recipe import Recipe
+from resamp.pipeline.resample import resample
+
+
+def output_shapes(header: Header, recipe: Recipe) -> list[Shape]:
+    """The size of each frame of the result. Refuses an input or output above the pixel limit."""
+    check_pixels("input", header.sizes, recipe.max_pixels)
+    known = {size: recipe.operation.shape(size) for size in set(header.sizes)}
+    shapes = [known[size] for size in header.sizes]
+    check_pixels("output", shapes, recipe.max_pixels)
+    return shapes
+
+
+def load(file: ImageFile, recipe: Recipe, notice: Notice) -> Picture:
+    """Decode a file that `output_shapes` has accepted."""
+    picture = file.read(
+        notice, keep_palette=recipe.method.copies, reduction=_reduction(file.header, recipe)
+    )
+    return picture if _palette_has_depth(picture, recipe) else picture.expanded()
+
+
+def _reduction(header: Header, recipe: Recipe) -> float:
+    """How much the decoder may reduce by. It averages stored values, so some options forbid it."""
+    if recipe.exact or recipe.linear or recipe.method.copies or not recipe.antialias:
+        return 1
+    # A reduced image ends in a partial pixel, from which only these edges carry on correctly.
+    if recipe.edge not in ("mirror", "clamp"):
+        return 1
+    return recipe.operation.reduction(header.sizes[0])
+
+
+def _palette_has_depth(picture: Picture, recipe: Recipe) -> bool:
+    """Whether the picture's palette, if it has one, already gives the depth that was asked for."""
+    if recipe.depth is None or picture.palette is None:
+        return True
+    return recipe.depth == "8" and picture.palette.itemsize == 1 and not picture.bilevel
+
+
+@dataclass(frozen=True)
+class Result:
+    """A resampled picture whose pixels are still to be computed, and how to write it."""
+
+    picture: Picture
+    recipe: Recipe
+    matte: tuple[float, float, float]
+
+    @staticmethod
+    def of(picture: Picture, recipe: Recipe, notice: Notice) -> "Result":
+        """Plan the resampling of a decoded picture."""
+        return Result(resample(picture, recipe, notice), recipe, matte(picture, recipe.background))
+
+    def watched(self, advance: Callable[[int, int], object]) -> "Result":
+        """The same, calling `advance` with the rows of each band and of all frames together."""
+        total = sum(height for height, _ in self.picture.sizes)
+        frames = [each.watched(lambda rows: advance(rows, total)) for each in self.picture.frames]
+        return replace(self, picture=replace(self.picture, frames=frames))
+
+    def write(self, stream: BinaryIO, format: Format, extension: str, notice: Notice) -> None:
+        """Compute and encode it. `extension` chooses among the format's kinds."""
+        write(
+            self.picture,
+            stream,
+            format,
+            self.recipe.writing._replace(extension=extension),
+            notice=notice,
+            matte=self.matte,
+            depth_asked=self.recipe.depth is not None,
+        )
