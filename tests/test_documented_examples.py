@@ -128,9 +128,6 @@ def test_the_python_examples_of_a_page_run_in_order(page):
 
 @pytest.mark.parametrize("line", translations())
 def test_a_translation_from_another_tool_runs(line):
-    if line.startswith("resamp zoom *.jpg"):
-        # The rows for vipsthumbnail show single options, which need a size and an output too.
-        line += " --size 200x200" * ("--size" not in line) + " -o small/" * (" -o " not in line)
     words = shlex.split(line)[1:]
     arguments = []
     for word in words:
