@@ -7,23 +7,25 @@ import numpy as np
 from resamp.arrays import Array
 from resamp.image.picture import Picture
 
-# After the axes are exchanged (5 to 8), these orientations run backwards along each axis.
+# These orientations exchange the axes, and after that these run backwards along each axis.
+_TRANSPOSED = (5, 6, 7, 8)
 _BACKWARDS_ACROSS = (2, 3, 6, 7)
 _BACKWARDS_DOWN = (3, 4, 7, 8)
 
 
 def upright_size(size: tuple[int, int], orientation: int) -> tuple[int, int]:
     """The (height, width) that a stored size has once upright."""
-    return (size[1], size[0]) if orientation >= 5 else size
+    return (size[1], size[0]) if orientation in _TRANSPOSED else size
 
 
 def upright(picture: Picture, orientation: int) -> Picture:
     """The picture as it is meant to be seen, with no orientation left in its metadata."""
-    metadata = picture.metadata.upright(transposed=orientation >= 5)
+    metadata = picture.metadata.upright(transposed=orientation in _TRANSPOSED)
     if orientation == 1:
         return replace(picture, metadata=metadata)
     sizes = [upright_size(size, orientation) for size in picture.sizes]
     # A reduced image's last row and column reach beyond the full image's edge.
+    # Where an axis is reversed, that overhang comes first, and moves the origin.
     spare_down, spare_across = (-side % picture.reduction / picture.reduction for side in sizes[0])
     origin = (
         spare_across * (orientation in _BACKWARDS_ACROSS),
@@ -34,9 +36,9 @@ def upright(picture: Picture, orientation: int) -> Picture:
 
 
 def _turned(image: Array, orientation: int) -> Array:
-    # Moving whole pixels is several times faster than moving their samples.
+    # Each pixel is viewed as one opaque item, which moves several times faster than its samples.
     pixels = np.ascontiguousarray(image).view(f"V{image.shape[2] * image.itemsize}")[..., 0]
-    if orientation >= 5:
+    if orientation in _TRANSPOSED:
         pixels = pixels.T
     if orientation in _BACKWARDS_ACROSS:
         pixels = pixels[:, ::-1]

@@ -10,7 +10,11 @@ from resamp.image.picture import Model, Page, Picture, coloured_metadata
 
 
 def joined(pages: list[Picture], notice: Notice) -> Picture:
-    """One picture of single-frame pictures. Only CMYK that is mixed with others is converted."""
+    """Join pictures of one frame each into one picture, whose pages all have the same channels.
+
+    Pages only gain channels, which `parted` takes away again. The exception is CMYK among other
+    models, which is converted to RGB for good.
+    """
     if len(pages) == 1:
         return pages[0]
     palette = pages[0].palette
@@ -33,7 +37,7 @@ def joined(pages: list[Picture], notice: Notice) -> Picture:
 
 
 def parted(picture: Picture, index: int) -> Picture:
-    """Render one frame, less the channels that `joined` added and that still say nothing."""
+    """Render one frame as a picture, without those channels from `joined` that are still unused."""
     pixels = picture.frames[index].array()
     single = replace(picture, pages=(), sizes=[picture.sizes[index]])
     if not picture.pages:
@@ -61,4 +65,5 @@ def _without_cmyk(page: Picture, notice: Notice) -> Picture:
 
 
 def _padded(pixels: Array, bands: int, wanted: int) -> Array:
+    """The pixels with bands of zeros added after their own, and before any alpha."""
     return pixels if bands == wanted else np.insert(pixels, [bands] * (wanted - bands), 0, axis=-1)

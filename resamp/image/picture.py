@@ -124,27 +124,28 @@ class Picture:
             return self.with_arrays([quietly(each) for each in self.decoded], **changes)
         frames = []
         for frame in self.frames:
+            # One trial pixel tells the channels and the dtype of the result.
             pixel = function(np.zeros((1, 1, frame.shape[2]), frame.dtype))
             frames.append(frame.then(quietly, pixel.shape[2], pixel.dtype))
         return replace(self, frames=frames, **changes)
 
     def expanded(self) -> "Picture":
-        """With palette indices replaced by their colours."""
+        """The picture with palette indices replaced by their colours."""
         palette = self.palette
         if palette is None:
             return self
         return self.mapped(lambda indices: palette[indices[..., 0]], palette=None)
 
     def with_alpha(self) -> "Picture":
-        """With an opaque alpha channel, if there was none."""
+        """The picture with an opaque alpha channel, if there was none."""
         return self if self.alpha else self.recoloured(_add_alpha, alpha=True)
 
     def without_alpha(self) -> "Picture":
-        """With the alpha channel, which it must have, left out."""
+        """The picture with the alpha channel, which it must have, left out."""
         return self.recoloured(lambda pixels: pixels[..., :-1].copy(), alpha=False)
 
     def positive(self) -> "Picture":
-        """With zero as black."""
+        """The picture with zero as black, which changes only an `inverted` one."""
         bands = self.bands
 
         def invert(pixels: Array) -> Array:
@@ -155,7 +156,7 @@ class Picture:
         return self.mapped(invert, inverted=False) if self.inverted else self
 
     def coloured(self) -> "Picture":
-        """With grey as RGB. A grey profile becomes an RGB one that shows the same greys."""
+        """The picture with grey as RGB. A grey profile becomes an RGB one of the same greys."""
         if self.model != Model.GREY or self.bands > 1:
             return self
         metadata = coloured_metadata(self.metadata)
@@ -184,6 +185,7 @@ class Picture:
         if self.model == Model.CMYK:
             light = max(values)
             values = [1 - value / light if light else 0.0 for value in values] + [1 - light]
+        # Bands beyond the model's own get the grey, or no ink.
         further = 0.0 if self.model == Model.CMYK else grey
         return values + [further] * (self.bands - self.model) + [opacity] * self.alpha
 

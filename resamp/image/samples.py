@@ -18,7 +18,7 @@ def stretched(samples: Array, top: int) -> Array:
     wide = np.uint32 if samples.itemsize <= 2 else np.uint64
     values: Array = np.minimum(samples, top).astype(wide)
     values *= white
-    values += top // 2
+    values += top // 2  # so that the division rounds to the nearest
     values //= top
     return values.astype(samples.dtype)
 

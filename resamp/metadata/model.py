@@ -7,6 +7,10 @@ from resamp.metadata.exif import ORIENTATION, Exif
 
 COMMENT = "Comment"
 
+# Numbers from ITU-T H.273. Viewers show a still with one of the video curves as if it were sRGB.
+_UNSPECIFIED, _SRGB_PRIMARIES, _SRGB_CURVE, _VIDEO_CURVES = (0, 2), 1, 13, (1, 6)
+_FULL_RANGE_RGB = b"\0\1"  # the last two bytes of `cICP`
+
 
 @dataclass(frozen=True)
 class Metadata:
@@ -33,7 +37,7 @@ class Metadata:
         return [text if key == COMMENT else f"{key}: {text}" for key, text in self.text]
 
     def upright(self, transposed: bool) -> "Metadata":
-        """For pixels that have been turned upright, which exchanged their axes if `transposed`."""
+        """The metadata once the pixels are upright. `transposed` says the axes were exchanged."""
         exif = self.exif.without(ORIENTATION)
         packet = self.xmp and xmp.cleaned(self.xmp)
         dpi = self.dpi if self.dpi and min(self.dpi) > 0 else exif.dpi
@@ -48,12 +52,12 @@ class Metadata:
         )
 
     def resized(self, height: int, width: int) -> "Metadata":
-        """For an image of this size."""
+        """The metadata with every dimension that it states set to this size."""
         packet = self.xmp and xmp.resized(self.xmp, height, width)
         return replace(self, exif=self.exif.resized(height, width), xmp=packet)
 
     def stripped(self) -> "Metadata":
-        """Only what says how the colours look."""
+        """The metadata without anything but what says how the colours look."""
         return Metadata(self.icc, self.colour_chunks)
 
     def exif_block(self) -> bytes:
@@ -68,13 +72,11 @@ def exif_from(block: bytes | None) -> Exif:
 
 def coded_colour(primaries: int, transfer: int) -> dict[bytes, bytes]:
     """The colour chunks for these ITU-T H.273 numbers; none for sRGB or what is shown as it."""
-    if primaries in (0, 1, 2) and transfer in (0, 1, 2, 6, 13):
+    primaries = _SRGB_PRIMARIES if primaries in _UNSPECIFIED else primaries
+    transfer = _SRGB_CURVE if transfer in _UNSPECIFIED else transfer
+    if primaries == _SRGB_PRIMARIES and transfer in (_SRGB_CURVE, *_VIDEO_CURVES):
         return {}
-    known = (
-        primaries if primaries not in (0, 2) else 1,
-        transfer if transfer not in (0, 2) else 13,
-    )
-    return {b"cICP": bytes([*known, 0, 1])}
+    return {b"cICP": bytes([primaries, transfer]) + _FULL_RANGE_RGB}
 
 
 def text_from(data: bytes) -> str:

@@ -14,14 +14,15 @@ def orientation(packet: bytes) -> int | None:
 
 
 def cleaned(packet: bytes) -> bytes:
-    """Without the orientation, thumbnails, and references to data that is not carried."""
+    """The packet without its orientation, thumbnails and references to data not carried."""
     names = b"|".join((b"tiff:Orientation", _THUMBNAILS, _GAIN_MAP, _EXTENSION))
+    # A property is either an attribute or an element.
     packet = re.sub(rb"\s(?:%b)\s*=\s*(?:\"[^\"]*\"|'[^']*')" % names, b"", packet)
     return re.sub(rb"(?s)<(%b)(?:\s[^<>]*)?(?<!/)>.*?</\1>" % names, b"", packet)
 
 
 def resized(packet: bytes, height: int, width: int) -> bytes:
-    """With every dimension that it states set to this size."""
+    """The packet with every dimension that it states set to this size."""
     for names, value in (
         (rb"tiff:ImageWidth|exif:PixelXDimension", width),
         (rb"tiff:ImageLength|exif:PixelYDimension", height),
@@ -31,6 +32,6 @@ def resized(packet: bytes, height: int, width: int) -> bytes:
 
 
 def transposed(packet: bytes) -> bytes:
-    """With the resolutions across and down exchanged."""
+    """The packet with the resolutions across and down exchanged."""
     other = {b"X": b"tiff:YResolution", b"Y": b"tiff:XResolution"}
     return re.sub(rb"tiff:([XY])Resolution", lambda found: other[found[1]], packet)

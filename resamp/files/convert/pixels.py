@@ -57,12 +57,14 @@ def _palette(picture: Picture, format: Format, notice: Notice) -> Picture:
     needs = Holds.PALETTE_ALPHA if picture.alpha else Holds.PALETTE
     if needs in format.holds and (len(picture.palette) <= 256 or format.dtypes is None):
         return picture.coloured()
+    # Nobody expects a lossy format to keep indices, so that needs no notice.
     if not picture.bilevel and "quality" not in format.options:
         notice(f"wrote colours in place of indices, since {format.label} cannot hold the palette")
     return picture.expanded()
 
 
 def _bands(picture: Picture, format: Format, notice: Notice) -> Picture:
+    """Give unnamed bands the nearest meaning that the format has: RGB, or a last one as alpha."""
     bands = picture.bands
     if bands == picture.model or Holds.BANDS in format.holds:
         return picture
@@ -99,7 +101,9 @@ def _depth(picture: Picture, format: Format, asked: bool, notice: Notice) -> Pic
     dtype = picture.frames[0].dtype if picture.palette is None else picture.palette.dtype
     if format.dtypes is None or (dtype.name in format.dtypes and picture.palette is None):
         return picture
-    target = np.dtype(format.dtypes[-1 if dtype.itemsize > 1 and picture.palette is None else 0])
+    # A format lists its dtypes from the shallowest, which is also that of its palettes.
+    deep = dtype.itemsize > 1 and picture.palette is None
+    target = np.dtype(format.dtypes[-1 if deep else 0])
     if dtype != target and dtype.kind != "b":
         kind = {"f": " float", "i": " signed"}.get(dtype.kind, "")
         samples = f"{8 * dtype.itemsize}-bit{kind} samples"

@@ -11,6 +11,7 @@ def at_best_quality(encode: Callable[[int], bytes], options: WriteOptions, defau
     limit = options.max_bytes
     if limit is None or options.lossless:
         return encode(default if options.quality is None else options.quality)
+    # Bisect, taking it that a higher quality never makes a smaller file.
     high = 100 if options.quality is None else options.quality
     low = min(1, high)
     best = last = b""

@@ -2,6 +2,9 @@
 
 A subclass reads its file's headers in `parse`, once, and its pixels in `decode`. This class builds
 imageio's interface on those two, so `iio.imread(path, plugin=PngReader)` works as for any plugin.
+
+`parse` is the one place that meets every part of a file, so it is where a loss is noted. `decode`
+gets the open stream and the parsed headers, and nothing that has been decoded before.
 """
 
 from collections.abc import Callable, Iterable, Iterator

@@ -52,7 +52,7 @@ _LARGE_DOCUMENT = 2  # the version of PSB files, in which some lengths take twic
 
 # Image resources.
 _RESOLUTION, _CHANNEL_NAMES, _IPTC, _ICC, _CLEAR_INDEX = 1005, 1006, 1028, 1039, 1047
-_VERSION, _EXIF, _XMP = 1057, 1058, 1060
+_CHANNEL_IDENTIFIERS, _VERSION, _EXIF, _XMP = 1053, 1057, 1058, 1060
 
 # Deep documents keep their layers in blocks after the usual place for them.
 _DEEP_LAYERS = (b"Lr16", b"Lr32", b"Layr")
@@ -86,13 +86,15 @@ class PsdReader(Reader):
         if resources.get(_VERSION, b"")[4:5] == b"\0":
             raise UnsupportedError("it has no composite; save it with Maximize Compatibility")
         layers, self._matted = _layers(stream, ">Q" if self._large else ">I")
+        # Among the identifiers of the extra channels, transparency has zero.
+        self._matted |= resources.get(_CHANNEL_IDENTIFIERS, b"").startswith(bytes(4))
         (self._compression,) = read_fields(stream, ">H")
         self._start = stream.tell()
         if self._compression not in (_RAW, _PACKBITS):
             raise UnsupportedError("its composite is neither raw nor run-length coded")
 
         # Photoshop names every saved selection. Simpler programs add alpha with no name or layer.
-        plain_alpha = not layers and _CHANNEL_NAMES not in resources
+        plain_alpha = not layers and not {_CHANNEL_NAMES, _CHANNEL_IDENTIFIERS} & resources.keys()
         self._alpha = self._channels > self._colours and (self._matted or plain_alpha)
         if self._alpha and self._mode in (_Mode.BITMAP, _Mode.INDEXED, _Mode.LAB):
             raise UnsupportedError("it has transparency in bitmap, indexed or Lab mode")

@@ -19,17 +19,22 @@ from resamp.image.raster import Raster
 # Filtered rows, and the same deflated.
 Coded: TypeAlias = tuple[Array, bytes]
 
-_ZLIB_HEADER, _LAST_BLOCK, _ADLER_MODULUS = b"\x78\x01", b"\x03\x00", 65521
-_LEAST_BAND, _MOST_BAND, _GOOD_ROWS = 1 << 19, 1 << 21, 64
-_SMALL_IMAGE = 1 << 18
-_SHORT_WINDOW, _LONG_WINDOW = 9, 15
+_ZLIB_HEADER = b"\x78\x01"
+_LAST_BLOCK = b"\x03\x00"  # an empty block that is marked as the final one
+_ADLER_MODULUS = 65521
+# A band should have this many rows, as far as these bounds on its samples allow.
+_GOOD_ROWS, _LEAST_BAND, _MOST_BAND = 64, 1 << 19, 1 << 21
+_SMALL_IMAGE = 1 << 18  # Up to this many bytes, thorough compression takes no noticeable time.
+_SHORT_WINDOW, _LONG_WINDOW = 9, 15  # how far back a match may lie, as a power of two
 _SAMPLED = (0.11, 0.38, 0.6, 0.87)  # places down a band, out of step with lines of text
 
-# Shares of a band's bytes.
-_GRAPHIC_DETAIL = 0.18
-_SMOOTH_SIZE = 0.29
-_FLAT_SIZE = 0.05
-_RUN_LENGTH_PERIOD = 7
+# Shares of a band's bytes, below which it is taken for each kind of content.
+_GRAPHIC_DETAIL = 0.18  # the residuals that are not zero
+_SMOOTH_SIZE = 0.29  # its compressed size
+_FLAT_SIZE = 0.05  # its compressed size
+
+_WORTHWHILE_SAVING = 0.97  # of the long window's size to the short one's
+_RUN_LENGTH_PERIOD = 7  # One smooth band in so many is coded as runs.
 
 
 def compressed_rows(frame: Raster, bits: int, level: int | None) -> Generator[bytes, None, None]:
@@ -48,15 +53,27 @@ def compressed_rows(frame: Raster, bits: int, level: int | None) -> Generator[by
             residuals, data = _thorough(rows, step, level)
         return data, isal_zlib.adler32(residuals.data), residuals.size
 
-    low, high = 1, 0
+    total = zlib.adler32(b"")
     with closing(frame.map(compress)) as bands:
         for number, (data, checksum, length) in enumerate(bands, 1):
-            high = (high + (checksum >> 16) + length * (low - 1)) % _ADLER_MODULUS
-            low = (low + (checksum & 0xFFFF) - 1) % _ADLER_MODULUS
+            total = _joined_checksum(total, checksum, length)
             # libpng refuses an animation in which the stream's end has a chunk to itself.
             last = number * frame.band_height >= height
-            tail = _LAST_BLOCK + (high << 16 | low).to_bytes(4) if last else b""
+            tail = _LAST_BLOCK + total.to_bytes(4) if last else b""
             yield b"".join([_ZLIB_HEADER if number == 1 else b"", data, tail])
+
+
+def _joined_checksum(first: int, second: int, second_length: int) -> int:
+    """The Adler-32 checksum of two pieces of data in a row, from the checksum of each.
+
+    Its low half is one plus the sum of the bytes. Its high half sums the low half after each byte.
+    """
+    (first_high, first_low), (second_high, second_low) = (
+        divmod(c, 1 << 16) for c in (first, second)
+    )
+    low = (first_low + second_low - 1) % _ADLER_MODULUS
+    high = (first_high + second_high + second_length * (first_low - 1)) % _ADLER_MODULUS
+    return high << 16 | low
 
 
 def _quick(rows: Array, step: int, number: int) -> Coded:
@@ -70,7 +87,7 @@ def _quick(rows: Array, step: int, number: int) -> Coded:
     sample = np.concatenate([residuals[int(at * len(rows)) :][:count] for at in _SAMPLED])
     near = len(_isal(sample, _SHORT_WINDOW))
     mostly_zero = any(np.count_nonzero(v) < _GRAPHIC_DETAIL * v.size for v in (sample, residuals))
-    if mostly_zero or len(_isal(sample, _LONG_WINDOW)) < 0.97 * near:
+    if mostly_zero or len(_isal(sample, _LONG_WINDOW)) < _WORTHWHILE_SAVING * near:
         residuals, data = _best_filter(rows, step, residuals)
         # zlib finds longer matches, and is the faster the more of them there are.
         if len(data) < _SMOOTH_SIZE * residuals.size:
@@ -83,6 +100,7 @@ def _quick(rows: Array, step: int, number: int) -> Coded:
 
 
 def _thorough(rows: Array, step: int, level: int) -> Coded:
+    """Try the likely filters and strategies at a zlib level, and keep the smallest result."""
     if level == 0:
         residuals = filtered(rows, Filter.NONE, step)
         return residuals, _zlib(residuals, 0)
@@ -95,6 +113,7 @@ def _thorough(rows: Array, step: int, level: int) -> Coded:
 
 
 def _best_filter(rows: Array, step: int, paeth: Array) -> Coded:
+    """The filtering that the fast coder makes smallest. `paeth` has been computed already."""
     trials = [paeth, *(filtered(rows, each, step) for each in (Filter.UP, Filter.NONE))]
     return min(((each, _isal(each, _LONG_WINDOW)) for each in trials), key=lambda c: len(c[1]))
 
@@ -122,7 +141,7 @@ def _in_long_bands(frame: Raster) -> Raster:
 
 
 def _packed(band: Array, bits: int) -> Array:
-    """The band as (rows, bytes)."""
+    """The band as (rows, bytes). Short samples share a byte, the first in its highest bits."""
     rows = band.reshape(len(band), -1)
     if bits == 16:
         return rows.astype(">u2").view(np.uint8)

@@ -26,6 +26,7 @@ def filtered(rows: Array, method: Filter, step: int) -> Array:
     if method == Filter.NONE:
         body[...] = rows
         return out
+    # The first row has no row above it here, so it is predicted from the left.
     first = len(rows) if method == Filter.SUB else 1
     out[:first, 0] = Filter.SUB
     body[:first, :step] = rows[:first, :step]

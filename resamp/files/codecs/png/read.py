@@ -159,6 +159,7 @@ def _keyed(pixels: Array, key: bytes, bits: int) -> Array:
     white, top = int(full_scale(pixels.dtype)), 2**bits - 1
     if bits == 1:
         pixels *= white
+    # The key is in the file's own depth, and the pixels have been scaled to fill their dtype.
     colour = (np.frombuffer(key, ">u2") & top) * (white // top)
     visible = (pixels != colour).any(axis=-1, keepdims=True)
     return np.concatenate([pixels, visible.astype(pixels.dtype) * white], axis=-1)

@@ -20,6 +20,9 @@ from resamp.files.codecs.png.deflate import compressed_rows
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Picture
 
+# A frame's number, size and delay. The zeros put it at the corner, with no clearing or blending.
+_WHOLE_FRAME = ">III8xHH2x"
+
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
     """Write a PNG. An animation's frames are whole, and each replaces the one before."""
@@ -36,6 +39,7 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     if palette is not None:
         head.append(chunk(b"PLTE", palette[:, :3].tobytes()))
         if picture.alpha:
+            # Opaque entries at the end may be left out, but the chunk may not be empty.
             head.append(chunk(b"tRNS", palette[:, 3].tobytes().rstrip(b"\xff") or b"\xff"))
     if picture.animated:
         head.append(chunk(b"acTL", struct.pack(">II", len(picture.frames), picture.plays)))
@@ -45,7 +49,7 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     for index, frame in enumerate(picture.frames):
         if picture.animated:
             delay = _fraction(picture.delays[index])
-            control = struct.pack(">III8xHH2x", next(sequence), width, height, *delay)
+            control = struct.pack(_WHOLE_FRAME, next(sequence), width, height, *delay)
             stream.write(chunk(b"fcTL", control))
         with closing(compressed_rows(frame, bits, options.compression)) as pieces:
             for piece in pieces:

@@ -126,7 +126,6 @@ def _checked(page: Any) -> Page:
     depth, height, width = _whole_numbers((page.imagedepth, page.imagelength, page.imagewidth))
     samples, bits = _whole_numbers((page.samplesperpixel, page.bitspersample))
     photometric, compression = _whole_numbers((page.photometric, page.compression))
-    (planar,) = _whole_numbers((page.planarconfig,))
     if not samples or not 0 < depth <= _MOST_PLANES:
         raise DamageError(_BAD_DIRECTORY)
     if photometric not in tuple(PHOTOMETRIC):
@@ -148,7 +147,7 @@ def _checked(page: Any) -> Page:
         photometric=PHOTOMETRIC(photometric),
         extras=_whole_numbers(page.extrasamples),
         colour_map=colour_map if isinstance(colour_map, np.ndarray) else None,
-        decodes_as_rgb=is_jpeg and planar == PLANARCONFIG.CONTIG,
+        decodes_as_rgb=is_jpeg and np.array_equal(page.planarconfig, PLANARCONFIG.CONTIG),
         software=software,
     )
 

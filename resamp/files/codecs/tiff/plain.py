@@ -107,7 +107,12 @@ def plain_pixels(pixels: Array, page: Page, form: Form) -> Array:
 def _palette(page: Page) -> Array:
     """The palette as (entries, 3), of 8 bits if that is all that its 16-bit entries hold."""
     stored = page.colour_map
-    if stored is None or stored.shape[:-1] != (3,) or not stored.size or stored.dtype.kind != "u":
+    if (
+        stored is None
+        or stored.shape[:-1] != (3,)
+        or not stored.size
+        or stored.dtype.kind not in "iu"
+    ):
         raise DamageError("its palette is missing or invalid")
     if page.dtype.kind == "f" or page.dtype.itemsize > 2:
         raise UnsupportedError(f"a palette with {page.dtype} indices")

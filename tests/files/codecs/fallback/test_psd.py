@@ -60,6 +60,11 @@ def test_a_saved_selection_is_not_alpha(settings):
     assert "selections" in notices[-1]
 
 
+def test_a_flat_file_may_identify_its_transparency():
+    data = psd(np.array([[[204, 51]]], "u1"), GREY, resources={1006: b"\1T", 1053: bytes(4)})
+    assert pixels(data).ravel().tolist() == [0, 51]
+
+
 def test_an_unnamed_channel_of_a_flat_file_is_plain_alpha():
     assert_same(pixels(psd(noise(4, 5, 4), RGB)), noise(4, 5, 4))
 
