@@ -1,4 +1,5 @@
 import io
+import struct
 
 import numpy as np
 import pytest
@@ -16,6 +17,8 @@ from files.support import (
     twice,
 )
 from PIL import Image
+
+from resamp.errors import FileError
 
 
 def tiff(*pages, byteorder="<", bigtiff=False, **settings):
@@ -142,3 +145,15 @@ def test_a_description_of_the_old_geometry_is_dropped_with_a_notice():
     pages = pages_of(convert(out.getvalue(), "tiff", notices))
     assert [page.description for page in pages] == ["", ""]
     assert "ImageJ" in notices[0]
+
+
+@pytest.mark.parametrize(
+    ("tag", "field", "value", "words"),
+    [(284, 8, 7, "neither interleaved"), (256, 2, 2, "directory"), (259, 8, 4242, "compression")],
+    ids=["an unknown layout", "a width that is text", "an unknown compression"],
+)
+def test_a_tag_that_makes_no_sense_is_damage(tag, field, value, words):
+    data = bytearray(tiff(noise(20, 20, 3), tile=(16, 16)))
+    struct.pack_into("<H", data, pages_of(data)[0].tags[tag].offset + field, value)
+    with pytest.raises(FileError, match=f"damaged.*{words}"):
+        load(bytes(data))

@@ -128,6 +128,10 @@ def _checked(page: Any) -> Page:
     photometric, compression = _whole_numbers((page.photometric, page.compression))
     if not samples or not 0 < depth <= _MOST_PLANES:
         raise DamageError(_BAD_DIRECTORY)
+    # With any other layout, tifffile would leave part of the array that it returns unwritten.
+    (planar,) = _whole_numbers((page.planarconfig,)) if samples > 1 else (PLANARCONFIG.CONTIG,)
+    if planar not in tuple(PLANARCONFIG):
+        raise DamageError("its channels are neither interleaved nor separate")
     if photometric not in tuple(PHOTOMETRIC):
         raise UnsupportedError(f"its kind of colour, number {photometric}, is unknown")
     if page.dtype is None:
@@ -147,7 +151,7 @@ def _checked(page: Any) -> Page:
         photometric=PHOTOMETRIC(photometric),
         extras=_whole_numbers(page.extrasamples),
         colour_map=colour_map if isinstance(colour_map, np.ndarray) else None,
-        decodes_as_rgb=is_jpeg and np.array_equal(page.planarconfig, PLANARCONFIG.CONTIG),
+        decodes_as_rgb=is_jpeg and planar == PLANARCONFIG.CONTIG,
         software=software,
     )
 
