@@ -7,7 +7,7 @@ by, and Pillow takes the padding of a 32-bit pixel for alpha that hides everythi
 from functools import partial
 from typing import BinaryIO
 
-from PIL.TgaImagePlugin import TgaImageFile
+from PIL import Image
 
 from resamp.arrays import Array
 from resamp.errors import Notice
@@ -20,6 +20,11 @@ from resamp.files.formats import TGA
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Picture
 from resamp.metadata.model import COMMENT, Metadata, text_from
+
+# `Image.open` tries formats in the order that their modules were imported, and takes some icons
+# for TGA. Importing them all in Pillow's own order keeps that from harming the rest of the process.
+Image.init()
+from PIL.TgaImagePlugin import TgaImageFile  # noqa: E402
 
 _MOST_TEXT = 255
 _HEADER_BYTES = 18

@@ -167,3 +167,16 @@ def test_reading_runs_nothing_fetches_nothing_and_leaves_the_process_as_it_was(t
     command = [sys.executable, "-c", WATCHED_READING, tmp_path]
     result = subprocess.run(command, capture_output=True, text=True)
     assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
+
+
+def test_reading_a_tga_does_not_make_pillow_take_icons_for_tga(tmp_path):
+    code = """if True:
+        import pathlib, sys, PIL.Image
+        from resamp.files.read import read
+        read(pathlib.Path(sys.argv[1]), max_pixels=999, notice=print)
+        PIL.Image.init()
+        print(*PIL.Image.ID)
+    """
+    (tmp_path / "a").write_bytes(SAMPLES["tga"]())
+    tried = subprocess.check_output([sys.executable, "-c", code, tmp_path / "a"], text=True).split()
+    assert tried.index("ICO") < tried.index("TGA")
