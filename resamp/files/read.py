@@ -23,6 +23,7 @@ class Header(NamedTuple):
     format: Format
     sizes: list[tuple[int, int]]
     nbytes: int
+    upright: bool  # whether every frame is stored the way up that it is shown
 
     @property
     def pixels(self) -> int:
@@ -54,7 +55,7 @@ class ImageFile:
         # Unlike pages are all given the channels of the widest.
         pixel_bytes = max(each.channels * np.dtype(each.dtype).itemsize for each in set(layouts))
         nbytes = sum(height * width for height, width in sizes) * pixel_bytes
-        self.header = Header(format, sizes, nbytes)
+        self.header = Header(format, sizes, nbytes, all(each.orientation == 1 for each in layouts))
 
     def read(self, notice: Notice, *, keep_palette: bool = False, reduction: float = 1) -> Picture:
         """Decode the upright picture. The caller has checked `header` against the pixel limit.
@@ -67,9 +68,15 @@ class ImageFile:
             picture = reader.picture(reader.iter(keep_palette=True, reduction=factor), factor)
             picture = picture if keep_palette else picture.expanded()
         damage = ["dropped malformed EXIF data"] if picture.metadata.exif.damaged else []
-        for text in dict.fromkeys([*reader.notices, *damage]):
+        for text in dict.fromkeys([*reader.damage, *reader.notices, *damage]):
             notice(text)
         return replace(picture, source_format=reader.format.name)
+
+    def verify(self, notice: Notice) -> None:
+        """Decode as cheaply as can be, only to find out whether the file is damaged."""
+        self.read(lambda _: None, keep_palette=True, reduction=max(self._reader.reductions))
+        for text in dict.fromkeys(self._reader.damage):
+            notice(text)
 
     def close(self) -> None:
         """Close the imageio plugin. The stream stays open, since it is the caller's."""

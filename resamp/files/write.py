@@ -6,9 +6,12 @@ from typing import BinaryIO
 from resamp.errors import FileError, Notice
 from resamp.files.codecs.catalogue import encoder_for
 from resamp.files.convert.pixels import adapted
-from resamp.files.formats import GIF, JPEG, Format
+from resamp.files.formats import BMP, GIF, JPEG, Format, Holds
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Picture
+
+_BMP_BYTES = 2**32 - 2048  # which leaves room for the headers and a palette
+_BMP_ROW_PADDING = 3
 
 
 def write(
@@ -28,12 +31,7 @@ def write(
     """
     _check_options(format, options, notice)
     picture = adapted(picture, format, options.strip, matte, depth_asked, notice)
-    for height, width, _ in (frame.shape for frame in picture.frames):
-        if max(height, width) > format.max_side:
-            raise FileError(
-                f"{width}x{height} is too large for {format.label}, "
-                f"which holds at most {format.max_side:,} pixels a side"
-            )
+    check_size(format, picture.sizes, 4 if picture.alpha else picture.frames[0].shape[2])
     if options.max_bytes is None:
         encoder_for(format)(picture, stream, options, notice)
         return
@@ -45,6 +43,21 @@ def write(
             f"and {'lossless ' * options.lossless}{format.label} has no quality to lower"
         )
     stream.write(held.getvalue())
+
+
+def check_size(format: Format, sizes: list[tuple[int, int]], pixel_bytes: int = 1) -> None:
+    """Refuse frames too large for the format, if a pixel takes at least `pixel_bytes`."""
+    # Only a format with pages is given frames of different sizes; the others keep the first.
+    for height, width in sizes if Holds.PAGES in format.holds else sizes[:1]:
+        if max(height, width) > format.max_side:
+            limit = f"{format.max_side:,} pixels a side"
+        elif format is BMP and height * (width * pixel_bytes + _BMP_ROW_PADDING) > _BMP_BYTES:
+            limit = "4 GiB"
+        else:
+            continue
+        raise FileError(
+            f"{width}x{height} is too large for {format.label}, which holds at most {limit}"
+        )
 
 
 def _check_options(format: Format, options: WriteOptions, notice: Notice) -> None:

@@ -59,6 +59,7 @@ class Picture:
     inverted: bool = False  # grey measurements in which zero is white
     channel_axis: bool = False  # a single channel was stored as (height, width, 1)
     source_format: str = ""  # the name of the format that it was read from, if it was read
+    lossless: bool = False  # its format could have been lossy, and this file was not
     decoded: list[Array] | None = field(default=None, repr=False)
 
     @staticmethod

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from resamp.metadata import xmp
 from resamp.metadata.exif import ORIENTATION, Exif
+from resamp.metadata.parts import Part
 
 COMMENT = "Comment"
 
@@ -24,6 +25,7 @@ class Metadata:
     xmp: bytes = b""
     iptc: bytes = b""
     text: tuple[tuple[str, str], ...] = ()
+    parts: tuple[Part, ...] = ()
 
     @property
     def orientation(self) -> int:
@@ -58,7 +60,9 @@ class Metadata:
 
     def stripped(self) -> "Metadata":
         """The metadata without anything but what says how the colours look."""
-        return Metadata(self.icc, self.colour_chunks)
+        return Metadata(
+            self.icc, self.colour_chunks, parts=tuple(p for p in self.parts if p.content)
+        )
 
     def exif_block(self) -> bytes:
         """The EXIF as bytes; empty if there is none."""

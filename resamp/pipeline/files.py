@@ -10,6 +10,7 @@ from resamp.files.read import Header, ImageFile, check_pixels
 from resamp.files.write import write
 from resamp.geometry.sizes import Shape
 from resamp.image.picture import Picture
+from resamp.metadata.following import followed
 from resamp.pipeline.background import matte
 from resamp.pipeline.recipe import Recipe
 from resamp.pipeline.resample import resample
@@ -49,6 +50,17 @@ def _palette_has_depth(picture: Picture, recipe: Recipe) -> bool:
     return recipe.depth == "8" and picture.palette.itemsize == 1 and not picture.bilevel
 
 
+def _with_metadata_moved(picture: Picture, recipe: Recipe) -> Picture:
+    """The picture with the metadata that its result is to have."""
+    movements = {size: recipe.operation.movement(size) for size in set(picture.sizes)}
+    pages = tuple(
+        replace(page, metadata=followed(page.metadata, movements[size]))
+        for page, size in zip(picture.pages, picture.sizes, strict=False)
+    )
+    metadata = followed(picture.metadata, movements[picture.sizes[0]])
+    return replace(picture, metadata=metadata, pages=pages)
+
+
 @dataclass(frozen=True)
 class Result:
     """A resampled picture whose pixels are still to be computed, and how to write it."""
@@ -60,7 +72,8 @@ class Result:
     @staticmethod
     def of(picture: Picture, recipe: Recipe, notice: Notice) -> "Result":
         """Plan the resampling of a decoded picture."""
-        return Result(resample(picture, recipe, notice), recipe, matte(picture, recipe.background))
+        resampled = resample(_with_metadata_moved(picture, recipe), recipe, notice)
+        return Result(resampled, recipe, matte(picture, recipe.background))
 
     def watched(self, advance: Callable[[int, int], object]) -> "Result":
         """The same, calling `advance` with the rows of each band and of all frames together."""

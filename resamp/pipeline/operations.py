@@ -7,11 +7,14 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from resamp.arrays import Array
 from resamp.choices import Edge
 from resamp.core.method import Method
 from resamp.core.resize.zoom import zoom_raster
 from resamp.core.sampling import Sampling
+from resamp.geometry.movement import Movement
 from resamp.geometry.sizes import Shape, Sizing
 from resamp.image.raster import Raster
 
@@ -45,6 +48,10 @@ class Operation(ABC):
         """The size of the result."""
 
     @abstractmethod
+    def movement(self, source: Shape) -> Movement:
+        """Where the pixels of a source of this size go."""
+
+    @abstractmethod
     def shows_background(self, edge: Edge) -> bool:
         """Whether the result can hold any background."""
 
@@ -64,6 +71,14 @@ class Zoom(Operation):
 
     def shape(self, source: Shape) -> Shape:
         return self.sizing.layout(source).shape
+
+    def movement(self, source: Shape) -> Movement:
+        rows, columns, shape, (top, left) = self.sizing.layout(source)
+        matrix = [
+            [1 / columns.step, 0, left - columns.start / columns.step],
+            [0, 1 / rows.step, top - rows.start / rows.step],
+        ]
+        return Movement(source, shape, np.array(matrix))
 
     def shows_background(self, edge: Edge) -> bool:
         return edge == "constant" or self.sizing.fit == "pad"

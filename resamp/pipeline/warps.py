@@ -5,15 +5,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
+
+from resamp.arrays import Array
 from resamp.choices import Edge, RotationCanvas, WarpCanvas
 from resamp.core.method import Method
 from resamp.core.sampling import Sampling
 from resamp.core.warp.rotate import rotate_raster
 from resamp.core.warp.warp import warp_raster
+from resamp.errors import ResampError
 from resamp.files.coordinate_maps import read_map
 from resamp.geometry.canvas import place, rotation
 from resamp.geometry.curved import CoordinateMap, Lens
 from resamp.geometry.matrices import Perspective, translation
+from resamp.geometry.movement import Movement
 from resamp.geometry.sizes import Shape
 from resamp.geometry.transforms import Placement, Transform
 from resamp.image.raster import Raster
@@ -32,6 +37,9 @@ class Rotate(Operation):
 
     def shape(self, source: Shape) -> Shape:
         return rotation(source, self.degrees, self.canvas).shape
+
+    def movement(self, source: Shape) -> Movement:
+        return _movement(source, rotation(source, self.degrees, self.canvas))
 
     def shows_background(self, edge: Edge) -> bool:
         upright = self.degrees % (180 if self.canvas == "same" else 90) == 0
@@ -73,6 +81,9 @@ class Warp(Operation):
     def shape(self, source: Shape) -> Shape:
         return self._placed(source).shape
 
+    def movement(self, source: Shape) -> Movement:
+        return _movement(source, self._placed(source))
+
     def shows_background(self, edge: Edge) -> bool:
         return True
 
@@ -84,3 +95,19 @@ class Warp(Operation):
         if not isinstance(transform, Transform):
             transform = transform(source, self.size or source)
         return place(transform, source, self.size, self.canvas)
+
+
+def _movement(source: Shape, placement: Placement) -> Movement:
+    """A transform has pixel centres at whole numbers, and a movement has them at halves."""
+    if (to_source := placement.affine_to_source) is not None:
+        to_corners = translation(0.5, 0.5).matrix
+        matrix = to_corners @ np.linalg.inv(to_source) @ np.linalg.inv(to_corners)
+        return Movement(source, placement.shape, matrix[:2])
+
+    def curve(points: Array) -> Array:
+        try:
+            return placement.transform(points - 0.5) + 0.5
+        except ResampError:  # A coordinate map does not tell where a source point lands.
+            return np.full(points.shape, np.nan)
+
+    return Movement(source, placement.shape, curve=curve)

@@ -11,7 +11,7 @@ from typing import BinaryIO
 from PIL.BmpImagePlugin import BmpImageFile
 
 from resamp.arrays import Array
-from resamp.errors import FileError, Notice
+from resamp.errors import Notice
 from resamp.files.codecs.common import pillow
 from resamp.files.codecs.common.reader import Handover, Layout, Reader
 from resamp.files.codecs.common.streams import (
@@ -66,10 +66,7 @@ def _profile(stream: BinaryIO) -> bytes:
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
     """Write an uncompressed BMP."""
-    height, width, channels = picture.frames[0].shape
-    # Each row is padded by up to three bytes, and the headers and palette need room too.
-    if height * (width * (4 if picture.alpha else channels) + 3) > 2**32 - 2048:
-        raise FileError(f"{width}x{height} is too large for BMP, which holds at most 4 GiB")
+    height, width, _ = picture.frames[0].shape
     dpi = [min(each, 2**30 * _INCH) for each in picture.metadata.dpi or (0, 0)]
     if not picture.alpha:
         stream.write(pillow.encode(picture, picture.arrays(), BMP, dpi=dpi))

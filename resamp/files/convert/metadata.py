@@ -22,13 +22,24 @@ def carried(picture: Picture, format: Format, strip: bool, notice: Notice) -> Pi
         picture = with_colours_for(picture, format, notice)
 
     def fitted(metadata: Metadata, size: tuple[int, int]) -> Metadata:
-        return metadata.stripped() if strip else _held(metadata.resized(*size), format, notice)
+        kept = metadata.stripped() if strip else _held(metadata.resized(*size), format, notice)
+        return _with_parts_held(kept, format, notice)
 
     pages = tuple(
         replace(page, metadata=fitted(page.metadata, size))
         for page, size in zip(picture.pages, picture.sizes, strict=False)
     )
     return replace(picture, metadata=fitted(picture.metadata, picture.sizes[0]), pages=pages)
+
+
+def _with_parts_held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:
+    """Leave the encoder only the parts that are its own to write, and report the others."""
+    for part in metadata.parts:
+        if not part.format:
+            notice(f"dropped {part.name}")
+        elif part.format != format.name:
+            notice(f"dropped {part.name}, which {format.label} cannot hold")
+    return replace(metadata, parts=tuple(p for p in metadata.parts if p.format == format.name))
 
 
 def _held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:

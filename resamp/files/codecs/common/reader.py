@@ -3,8 +3,8 @@
 A subclass reads its file's headers in `parse`, once, and its pixels in `decode`. This class builds
 imageio's interface on those two, so `iio.imread(path, plugin=PngReader)` works as for any plugin.
 
-`parse` is the one place that meets every part of a file, so it is where a loss is noted. `decode`
-gets the open stream and the parsed headers, and nothing that has been decoded before.
+`parse` is the one place that meets every part of a file, so it lists them in the metadata's
+`parts`. `decode` gets the open stream and the parsed headers, and nothing decoded before.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -63,7 +63,8 @@ class Reader(PluginV3):
         if request.mode.io_mode is not IOMode.read:
             raise InitializationError(f"{type(self).__name__} only reads.")
         self.stream: BinaryIO = request.get_file()
-        self.notices: list[str] = []  # one line for each part of the file that is not carried
+        self.notices: list[str] = []  # how decoding changed the samples, a line for each way
+        self.damage: list[str] = []  # what is wrong with pixels that could still be decoded
         self.stream.seek(0)
         if sniff(self.stream.read(HEAD_BYTES)) is not self.format:
             raise InitializationError(f"This is no {self.format.label} file.")
