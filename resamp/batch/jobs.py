@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol
 
 from resamp.errors import FileError, Notice, ResampError, os_cause
-from resamp.files.atomic import atomic_output
+from resamp.files.atomic import atomic_output, make_folders
 from resamp.files.formats import Format
 from resamp.files.read import Header, open_image
 from resamp.geometry.sizes import Shape
@@ -116,20 +116,20 @@ def _convert(job: Job, recipe: Recipe, notice: Notice, supervisor: Supervisor | 
             result = Result.of(load(file, recipe, notice), recipe, notice)
         if supervisor:
             result = result.watched(supervisor.advance)
-        with _output(job) as stream:
+        with _output(job, notice) as stream:
             result.write(stream, job.format, job.extension, notice)
 
 
 @contextmanager
-def _output(job: Job) -> Iterator[BinaryIO]:
+def _output(job: Job, notice: Notice) -> Iterator[BinaryIO]:
     try:
         if job.target is None:
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
             return
         if job.make_folders:
-            job.target.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_output(job.target, durable=job.stamp is not None) as stream:
+            make_folders(job.target.parent)
+        with atomic_output(job.target, durable=job.stamp is not None, notice=notice) as stream:
             yield stream
     except BrokenPipeError:
         raise

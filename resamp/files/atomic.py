@@ -8,11 +8,17 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from resamp.errors import Notice
+
+TEMPORARY_PREFIX = ".resamp-"
+
 _DESCRIPTORS = "/proc/self/fd"
 
 
 @contextmanager
-def atomic_output(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
+def atomic_output(
+    path: Path, *, durable: bool = False, notice: Notice | None = None
+) -> Iterator[BinaryIO]:
     """A stream whose content takes the name `path` only if the block succeeds.
 
     A replaced file hands on its permissions and, where allowed, its owner. With `durable`, the
@@ -30,7 +36,7 @@ def atomic_output(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
 
     target = path.resolve()
-    temporary = target.with_name(f".resamp-{os.urandom(8).hex()}.tmp")
+    temporary = target.with_name(f"{TEMPORARY_PREFIX}{os.getpid()}-{os.urandom(8).hex()}.tmp")
     mode = 0o600 if existing else 0o666
     try:
         nameless = _open_nameless(target.parent, mode)
@@ -46,10 +52,30 @@ def atomic_output(path: Path, *, durable: bool = False) -> Iterator[BinaryIO]:
             if nameless is not None:
                 _name(descriptor, temporary)
         temporary.replace(target)
+        if notice and existing and existing.st_nlink > 1:
+            notice("other hard links to the replaced file still hold the old picture")
     except BaseException:
         with suppress(OSError):
             temporary.unlink()
         raise
+
+
+def remove_leftovers(target: Path, pid: int) -> None:
+    """Remove what the dead process `pid` had begun to write for `target`. This never fails."""
+    with suppress(OSError):
+        folder = Path(os.path.realpath(target)).parent
+        for leftover in folder.glob(f"{TEMPORARY_PREFIX}{pid}-*.tmp"):
+            leftover.unlink(missing_ok=True)
+
+
+def make_folders(folder: Path) -> None:
+    """Make a folder and its missing parents, without the recursion of `Path.mkdir`."""
+    missing = []
+    while not folder.is_dir() and folder != folder.parent:
+        missing.append(folder)
+        folder = folder.parent
+    for each in reversed(missing):
+        each.mkdir(exist_ok=True)
 
 
 def _open_nameless(folder: Path, mode: int) -> int | None:
