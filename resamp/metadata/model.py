@@ -1,6 +1,7 @@
 """Everything beside the pixels that travels from one file to the next."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from resamp.metadata import xmp
 from resamp.metadata.exif import ORIENTATION, Exif
@@ -11,6 +12,14 @@ COMMENT = "Comment"
 # Numbers from ITU-T H.273. Viewers show a still with one of the video curves as if it were sRGB.
 _UNSPECIFIED, _SRGB_PRIMARIES, _SRGB_CURVE, _VIDEO_CURVES = (0, 2), 1, 13, (1, 6)
 _FULL_RANGE_RGB = b"\0\1"  # the last two bytes of `cICP`
+
+
+class Resource(NamedTuple):
+    """One of Photoshop's image resources."""
+
+    number: int
+    name: bytes
+    data: bytes
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,7 @@ class Metadata:
     iptc: bytes = b""
     text: tuple[tuple[str, str], ...] = ()
     parts: tuple[Part, ...] = ()
+    photoshop: tuple[Resource, ...] = ()  # held by the formats that hold IPTC
 
     @property
     def orientation(self) -> int:

@@ -6,6 +6,7 @@ from typing import Any
 from resamp.errors import Notice
 from resamp.files.formats import TIFF, Format, Holds
 from resamp.image.picture import Picture
+from resamp.metadata import photoshop
 from resamp.metadata.exif import DESCRIPTION
 from resamp.metadata.model import Metadata
 
@@ -53,11 +54,13 @@ def _held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:
         if metadata.text and Holds.TEXT not in holds and DESCRIPTION not in metadata.exif.tags:
             exif = metadata.exif.with_description("\n".join(metadata.comments))
             metadata = replace(metadata, exif=exif, text=())
+    resources = photoshop.summary(metadata.photoshop)
     for needs, name, present, words in (
         (Holds.DPI, "dpi", metadata.dpi, "the resolution (DPI)"),
         (Holds.EXIF, "exif", metadata.exif.tags, "the EXIF data"),
         (Holds.XMP, "xmp", metadata.xmp, "the XMP data"),
         (Holds.IPTC, "iptc", metadata.iptc, "the IPTC data"),
+        (Holds.IPTC, "photoshop", resources, resources),
         (Holds.TEXT, "text", metadata.text, "the text comments"),
     ):
         if present and needs not in holds:
