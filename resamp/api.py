@@ -56,7 +56,8 @@ def zoom(
             raise ResampError(f"scale must be above zero, not {shown(scale)}")
         sizing = Sizing(scale=(down, across), crop=region)
     else:
-        sizing = Sizing(box=tuple(as_sides(shape, optional=True)), fit="stretch", crop=region)
+        sides = as_sides(shape, optional=True, channels=as_image(image).shape[2])
+        sizing = Sizing(box=tuple(sides), fit="stretch", crop=region)
     operation = Zoom(sizing)
     return _run(operation, image, kernel, edge, background, antialias, alpha, linear, anti_ring)
 
@@ -104,7 +105,7 @@ def warp(
     The result has `shape`, else the size that the transform implies, else the image's. With
     `canvas="expand"` it just holds the warped image. The rest is as for `rotate`.
     """
-    sides = None if shape is None else tuple(as_sides(shape))
+    sides = None if shape is None else tuple(as_sides(shape, channels=as_image(image).shape[2]))
     operation = Warp(_as_transform(transform), sides, one_of(canvas, WARP_CANVASES, "canvas"))
     return _run(operation, image, kernel, edge, background, antialias, alpha, linear, anti_ring)
 

@@ -1,5 +1,6 @@
 """Whatever a Python caller passes, the result is an answer or a ResampError."""
 
+import pickle
 from contextlib import suppress
 from fractions import Fraction
 
@@ -82,3 +83,17 @@ def test_the_message_names_the_cause(call, words):
 @pytest.mark.parametrize("angle", [Fraction(30), np.float32(30), np.array(30), np.int8(30)])
 def test_any_kind_of_number_is_an_angle(angle):
     assert np.array_equal(resamp.rotate(IMAGE, angle), resamp.rotate(IMAGE, 30))
+
+
+def test_a_third_number_in_a_shape_is_the_channel_count():
+    assert resamp.zoom(np.ones((8, 8, 3)), shape=(4, 5, 3)).shape == (4, 5, 3)
+    assert resamp.zoom(np.ones((8, 8)), shape=(4, 5, 1)).shape == (4, 5)
+    for call in (resamp.zoom, lambda image, shape: resamp.warp(image, np.eye(3), shape=shape)):
+        with pytest.raises(resamp.ResampError, match=r"40 channel.*not 20"):
+            call(np.ones((3, 32, 40)), shape=(3, 16, 20))
+
+
+@pytest.mark.parametrize("spec", [row["kernel"] for row in resamp.list_kernels()])
+def test_a_parsed_kernel_pickles(spec):
+    again = pickle.loads(pickle.dumps(resamp.parse_kernel(spec)))
+    assert np.array_equal(*(resamp.rotate(IMAGE, 9, kernel=each) for each in (spec, again)))

@@ -35,3 +35,16 @@ def test_the_library_changes_no_setting(noise):
     environment = {k: v for k, v in os.environ.items() if not k.endswith("_THREADS")}
     done = subprocess.run([sys.executable, "-c", PROGRAM], env=environment, capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_the_library_works_in_a_thread_that_outlives_the_main_one():
+    program = """if True:
+        import threading, numpy, resamp
+        def late():
+            threading.main_thread().join()
+            print(resamp.zoom(numpy.zeros((900, 900), "u1"), 2).shape)
+        resamp.zoom(numpy.zeros((900, 900), "u1"), 2)
+        threading.Thread(target=late).start()
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True)
+    assert (done.stdout.strip(), done.stderr) == (b"(1800, 1800)", b"")

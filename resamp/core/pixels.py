@@ -16,6 +16,7 @@ from resamp.core.sampling import Sampling
 from resamp.errors import ResampError
 
 _SCAN_SAMPLES = 1 << 18
+_HEADROOM = 1 << 20  # more than any sum of weights can multiply a value by
 
 
 def check_background(values: tuple[float, ...], channels: int, dtype: np.dtype[Any]) -> None:
@@ -38,7 +39,8 @@ class Pixels:
     """The conversions for one image.
 
     `work` is the dtype of working values, and `result` that of the output. `finite` says that no
-    NaN or infinity will be met, and `coarse` that the weights need only be true to 8 bits.
+    NaN or infinity will be met, nor a value above `largest`, which a sum could turn into one.
+    `coarse` says that the weights need only be true to 8 bits.
     """
 
     def __init__(self, image: Array, sampling: Sampling) -> None:
@@ -52,6 +54,7 @@ class Pixels:
             for kind in (image.dtype, self.result)
         )
         self.work = np.dtype(np.float32 if narrow else np.float64)
+        self.largest = float(np.finfo(self.work).max) / _HEADROOM
         self._curves = sampling.curves * (self.colours if len(sampling.curves) == 1 else 1)
         self._gain = full_scale(self.result) / self.white
         # Rounding to 8 bits hides small errors in the weights, unless something amplifies them.
@@ -78,7 +81,9 @@ class Pixels:
             planes = image[top : top + rows].transpose(2, 0, 1)
             ends += [np.array([end(plane) for plane in planes]) for end in (np.min, np.max)]
         extremes = np.array(ends, np.float64)
-        self.finite = bool(np.isfinite(extremes).all())
+        self.finite = bool(
+            (np.abs(self.load(np.abs(extremes).max(axis=0)[None, None])) <= self.largest).all()
+        )
         if self.finite:
             nearest = np.clip(0, extremes.min(axis=0), extremes.max(axis=0))
             if nearest.any():
@@ -86,10 +91,8 @@ class Pixels:
 
     def load(self, samples: Array) -> Array:
         """A new, contiguous array of working values."""
-        values = samples.astype(self.work, order="C")
-        if not (self._curves or self.alpha) and self._offset is None:
-            return values
         with np.errstate(all="ignore"):
+            values = samples.astype(self.work, order="C")
             for channel, curve in enumerate(self._curves):
                 if samples.dtype.kind == "u" and samples.dtype.itemsize <= 2:
                     table = _light_table(curve, int(self.white), self.work)

@@ -113,17 +113,23 @@ class Sizing(NamedTuple):
         return [(max if self.fit == "cover" else min)(ratios, default=Fraction(1))] * 2
 
 
-def as_sides(shape: Sequence[Any], optional: bool = False) -> list[Any]:
+def as_sides(
+    shape: Sequence[Any], optional: bool = False, channels: int | None = None
+) -> list[Any]:
     """A checked height and width, of which one may be None if `optional`.
 
-    A third number is allowed, so that an image's own shape can be given.
+    A third number is allowed, so that an image's own shape can be given. It must be `channels`, if
+    that is known.
     """
     try:
         sides = [None if optional and side is None else operator.index(side) for side in shape]
     except TypeError:
         sides = []
-    if len(sides) == 3:
-        sides.pop()
+    if len(sides) == 3 and (third := sides.pop()) not in (None, channels or third):
+        raise ResampError(
+            f"a third number in shape must be the image's {channels} channel(s), not {third}; "
+            "only the first two axes are resampled"
+        )
     if len(sides) != 2 or not any(sides) or any(side is not None and side < 1 for side in sides):
         raise ResampError(
             f"shape must be (height, width) in whole numbers above 0, not {shown(shape)}"

@@ -8,6 +8,8 @@ where slope = P[j+1] - P[j-1] and bend = P[j+1] - 2 P[j] + P[j-1]. A span fades 
 the conic of its first sample to that of its second, which gives the paper's four weights.
 """
 
+from functools import partial
+
 import numpy as np
 
 from resamp.arrays import Array
@@ -23,11 +25,11 @@ def slope_weight(offset: Array, tension: float) -> Array:
 
 def conic(w: float) -> Kernel:
     """The convolution kernel with the tension `w` at every sample."""
+    return Kernel(2, partial(_conic, w))
 
-    def function(x: Array) -> Array:
-        # The sample's part in its own conic, then in that of its neighbour at 1.
-        own = np.maximum(1 - x, 0) - 2 * x * slope_weight(x, w)
-        value: Array = own + (x - 2) * slope_weight(x - 1, w)
-        return value
 
-    return Kernel(2, function)
+def _conic(tension: float, x: Array) -> Array:
+    # The sample's part in its own conic, then in that of its neighbour at 1.
+    own = np.maximum(1 - x, 0) - 2 * x * slope_weight(x, tension)
+    value: Array = own + (x - 2) * slope_weight(x - 1, tension)
+    return value

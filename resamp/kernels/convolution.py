@@ -1,4 +1,7 @@
-"""The classic convolution kernels: polynomials, splines, windowed sincs and the Gaussian."""
+"""The classic convolution kernels: polynomials, splines, windowed sincs and the Gaussian.
+
+None is made from a lambda or a nested function, so that each can be pickled.
+"""
 
 import math
 from collections.abc import Sequence
@@ -13,17 +16,17 @@ from resamp.kernels.kernel import Kernel, Nearest, Prefiltered
 def piecewise(pieces: Sequence[Sequence[float]], radius: float) -> Kernel:
     """Polynomials in the distance, highest power first, on unit pieces that end at `radius`."""
     powers = np.array(pieces, np.float64).T.copy()
-    lead = len(pieces) - radius
+    return Kernel(radius, partial(_polynomials, powers, len(pieces) - radius))
 
-    def function(x: Array) -> Array:
-        piece = (x + lead).astype(np.intp)
-        value: Array = powers[0].take(piece, mode="clip")
-        for coefficients in powers[1:]:
-            value *= x
-            value += coefficients.take(piece, mode="clip")
-        return value
 
-    return Kernel(radius, function)
+def _polynomials(powers: Array, lead: float, x: Array) -> Array:
+    """Horner's rule. The first piece is shorter than the others by `lead`."""
+    piece = (x + lead).astype(np.intp)
+    value: Array = powers[0].take(piece, mode="clip")
+    for coefficients in powers[1:]:
+        value *= x
+        value += coefficients.take(piece, mode="clip")
+    return value
 
 
 def quadratic(r: float) -> Kernel:
@@ -51,28 +54,37 @@ def natural_spline(radius: int) -> Kernel:
     bend = np.zeros((count, count))
     system = (unit[:-2] + 4 * unit[1:-1] + unit[2:])[:, 1:-1]
     bend[1:-1] = np.linalg.solve(system, 6 * np.diff(unit, 2, axis=0))
-    left, right = radius - 1, radius
+    return Kernel(radius, partial(_spline_piece, bend[radius - 1], bend[radius]))
 
-    def function(x: Array) -> Array:
-        whole = np.minimum(x.astype(np.intp), left)
-        t = x - whole
-        sample = left - whole
-        curve = (2 - t) * bend[left].take(sample) + (1 + t) * bend[right].take(sample)
-        value: Array = (1 - t) * ((whole == 0) - t * curve / 6)
-        return value
 
-    return Kernel(radius, function)
+def _spline_piece(left_bend: Array, right_bend: Array, x: Array) -> Array:
+    """The weight of the sample at distance x, from the second derivatives at the piece's ends."""
+    left = len(left_bend) // 2 - 1
+    whole = np.minimum(x.astype(np.intp), left)
+    t = x - whole
+    curve = (2 - t) * left_bend.take(left - whole) + (1 + t) * right_bend.take(left - whole)
+    value: Array = (1 - t) * ((whole == 0) - t * curve / 6)
+    return value
 
 
 def lanczos(a: float) -> Kernel:
     """A sinc under a window of one lobe of a wider sinc."""
-    return Kernel(a, lambda x: np.sinc(x) * np.sinc(x / a))
+    return Kernel(a, partial(_lanczos, a))
+
+
+def _lanczos(a: float, x: Array) -> Array:
+    value: Array = np.sinc(x) * np.sinc(x / a)
+    return value
 
 
 def gaussian(sigma: float) -> Kernel:
     """A bell, cut at four standard deviations or one sample, whichever is more."""
-    area = sigma * math.sqrt(2 * math.pi)
-    return Kernel(max(4 * sigma, 1), lambda x: np.exp(-0.5 * (x / sigma) ** 2) / area)
+    return Kernel(max(4 * sigma, 1), partial(_bell, sigma))
+
+
+def _bell(sigma: float, x: Array) -> Array:
+    value: Array = np.exp(-0.5 * (x / sigma) ** 2) / (sigma * math.sqrt(2 * math.pi))
+    return value
 
 
 def cardinal_spline(degree: int) -> Kernel:
@@ -82,7 +94,12 @@ def cardinal_spline(degree: int) -> Kernel:
 
 def omoms3() -> Kernel:
     """The cubic of optimal maximal order and minimal support (o-MOMS)."""
-    return Prefiltered(2, lambda x: _bspline(x, 3) + _bspline(x, 3, 2) / 42)
+    return Prefiltered(2, _omoms3)
+
+
+def _omoms3(x: Array) -> Array:
+    value: Array = _bspline(x, 3) + _bspline(x, 3, 2) / 42
+    return value
 
 
 def _bspline(x: Array, degree: int, derivative: int = 0) -> Array:
@@ -94,7 +111,7 @@ def _bspline(x: Array, degree: int, derivative: int = 0) -> Array:
     return total / math.factorial(power)
 
 
-LINEAR = Kernel(1, lambda x: 1 - x)
+LINEAR = Kernel(1, partial(np.subtract, 1))
 CATMULL_ROM = keys(-0.5)
 LANCZOS3 = lanczos(3)
 NEAREST = Nearest(0.5, np.ones_like)

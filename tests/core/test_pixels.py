@@ -126,6 +126,22 @@ def test_a_bad_sample_stays_local(operate, kernel, bad, rng):
     assert 0 < spoiled.mean() < (0.2 if kernel == "omoms3" else 0.03)
 
 
+@operations
+@methods
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("linear", [False, True])
+def test_the_lowest_float_reaches_no_further_than_a_nan(operate, kernel, dtype, linear, rng):
+    image = rng.random((40, 150)).astype(dtype)
+    results = []
+    for value in (np.nan, np.finfo(dtype).min):
+        image[:, :15] = value
+        results.append(operate(image, kernel=kernel, linear=linear))
+    # The adaptive methods look one sample further, to decide how to weigh the others.
+    sound = ~ndimage.binary_dilation(np.isnan(results[0]), iterations=6)
+    assert sound.mean() > 0.3
+    assert results[1][sound] == pytest.approx(results[0][sound], abs=1e-4)
+
+
 @pytest.mark.parametrize("spec", ["linear", "quadratic", "lanczos3"])
 @pytest.mark.parametrize("shape", [(90, 90), (13, 17)])
 def test_a_nan_affects_exactly_its_footprint(spec, shape, rng):

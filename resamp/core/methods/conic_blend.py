@@ -93,6 +93,8 @@ def _abruptness_in_bands(source: Source) -> Iterator[Array]:
     for top in range(0, height, rows):
         band = source.window(top, min(top + rows + 2, height), 0, width)
         band = band[..., : source.pixels.colours]
+        if not source.pixels.finite:
+            band = np.where(np.abs(band) <= source.pixels.largest, band, np.nan)
         with np.errstate(all="ignore"):
             across = _abruptness(band[:rows, :-2], band[:rows, 1:-1], band[:rows, 2:])
             down = _abruptness(band[:-2], band[1:-1], band[2:])

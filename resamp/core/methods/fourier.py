@@ -46,7 +46,9 @@ def _turned(image: Array, radians: float, shape: Shape, sampling: Sampling) -> R
     source = Source.of(image, sampling)
     pixels = source.pixels
     if not pixels.finite:
-        raise ResampError("fourier would spread a NaN or infinity everywhere; use another kernel")
+        raise ResampError(
+            "fourier would spread a NaN, an infinity or an extreme value everywhere; use another kernel"
+        )
     turned = _three_shears(
         _band_limited(source, radians) if sampling.antialias else source, radians, shape
     )

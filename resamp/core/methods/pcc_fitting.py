@@ -22,6 +22,7 @@ from resamp.threads import ordered_map
 _Job: TypeAlias = tuple[tuple[int, int, int, int], int]
 """A window's top, bottom, left and right, and a channel."""
 
+_LARGEST_SQUARED = 1e140  # sums of the squares of larger values could overflow
 _TILE = 1024
 _ENOUGH_SAMPLES = 100
 _FARTHEST = 0.6  # from Catmull-Rom, as a root mean square; the optimum for white noise is at 0.5
@@ -65,7 +66,7 @@ def _moments(source: Source, factor: int, sampling: str, job: _Job) -> tuple[Arr
     """Inner products [i, j, k, l] of scenes filtered by i and j across, and by k and l down."""
     bounds, channel = job
     scene = source.window(*bounds)[..., channel].astype(np.float64) / source.pixels.white
-    known = np.isfinite(scene)
+    known = np.abs(scene) <= min(source.pixels.largest, _LARGEST_SQUARED)
     if not known.any() or np.ptp(scene[known]) == 0:
         return np.zeros((4, 4, 4, 4)), 0
     scene = np.where(known, scene - scene[known].mean(), 0)
