@@ -30,7 +30,7 @@ class _Codec(NamedTuple):
 
 _CODECS = {
     formats.PNG: _Codec("png.read:PngReader", "png.write:encode"),
-    formats.JPEG: _Codec("jpeg:JpegReader", "jpeg:encode"),
+    formats.JPEG: _Codec("jpeg.read:JpegReader", "jpeg.write:encode"),
     formats.TIFF: _Codec("tiff.read:TiffReader", "tiff.write:encode"),
     formats.WEBP: _Codec("webp:WebpReader", "webp:encode"),
     formats.AVIF: _Codec("heif.avif:AvifReader", "heif.avif:encode"),

@@ -26,7 +26,7 @@ from resamp.files.codecs.common.streams import (
 )
 from resamp.files.codecs.fallback.dicom.elements import Span
 from resamp.files.codecs.fallback.jpeg2000.codestream import START, Codestream
-from resamp.files.codecs.jpeg import FRAME_HEADER, FRAME_MARKERS, JFIF, segments_of
+from resamp.files.codecs.jpeg.segments import FRAME_HEADER, FRAME_MARKERS, JFIF, segments_of
 
 _JPEG_START = b"\xff\xd8"
 _JPEG_LS_FRAME, _LOSSLESS_FRAME = 0xF7, 0xC3
