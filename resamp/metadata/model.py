@@ -6,6 +6,7 @@ from typing import NamedTuple
 from resamp.metadata import xmp
 from resamp.metadata.exif import ORIENTATION, Exif
 from resamp.metadata.parts import Part
+from resamp.metadata.quantisation import Quantisation
 
 COMMENT = "Comment"
 
@@ -36,6 +37,8 @@ class Metadata:
     text: tuple[tuple[str, str], ...] = ()
     parts: tuple[Part, ...] = ()
     photoshop: tuple[Resource, ...] = ()  # held by the formats that hold IPTC
+    # The JPEG reader sets this once the picture is upright. Losing it costs no notice.
+    quantisation: Quantisation | None = None
 
     @property
     def orientation(self) -> int:
@@ -71,7 +74,10 @@ class Metadata:
     def stripped(self) -> "Metadata":
         """The metadata without anything but what says how the colours look."""
         return Metadata(
-            self.icc, self.colour_chunks, parts=tuple(p for p in self.parts if p.content)
+            self.icc,
+            self.colour_chunks,
+            parts=tuple(p for p in self.parts if p.content),
+            quantisation=self.quantisation,
         )
 
     def exif_block(self) -> bytes:
