@@ -54,7 +54,7 @@ class Pixels:
             for kind in (image.dtype, self.result)
         )
         self.work = np.dtype(np.float32 if narrow else np.float64)
-        self.largest = float(np.finfo(self.work).max) / _HEADROOM
+        self.largest = float(np.finfo(self.work.str).max) / _HEADROOM
         self._curves = sampling.curves * (self.colours if len(sampling.curves) == 1 else 1)
         self._gain = full_scale(self.result) / self.white
         # Rounding to 8 bits hides small errors in the weights, unless something amplifies them.

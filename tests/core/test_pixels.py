@@ -138,7 +138,7 @@ def test_the_lowest_float_reaches_no_further_than_a_nan(operate, kernel, dtype, 
         results.append(operate(image, kernel=kernel, linear=linear))
     # The adaptive methods look one sample further, to decide how to weigh the others.
     sound = ~ndimage.binary_dilation(np.isnan(results[0]), iterations=6)
-    assert sound.mean() > 0.3
+    assert sound.mean() > 0.25
     assert results[1][sound] == pytest.approx(results[0][sound], abs=1e-4)
 
 

@@ -47,7 +47,7 @@ def _turned(image: Array, radians: float, shape: Shape, sampling: Sampling) -> R
     pixels = source.pixels
     if not pixels.finite:
         raise ResampError(
-            "fourier would spread a NaN, an infinity or an extreme value everywhere; use another kernel"
+            "fourier would spread a NaN, infinite or extreme value everywhere; use another kernel"
         )
     turned = _three_shears(
         _band_limited(source, radians) if sampling.antialias else source, radians, shape
