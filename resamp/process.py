@@ -1,6 +1,6 @@
 """Settings that hold for a whole process.
 
-Only resamp's own programs, the command line and a cluster's workers, may import this module. The
+Only resamp's own programs, the command line and its workers, may import this module. The
 library runs in other people's processes, and leaves them as it found them.
 """
 
@@ -20,11 +20,21 @@ _BLAS_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
 )
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_STANDARD_ERROR = 2
 _LARGEST_REUSED_BLOCK = 24 << 20
+
+_ours = False
+
+
+def is_ours() -> bool:
+    """Whether this process exists only to run a command, and so may start workers."""
+    return _ours
 
 
 def start_command() -> None:
     """Prepare a process that runs one command and then exits. Call it before importing NumPy."""
+    global _ours
+    _ours = True
     # Leaving by an exception lets a half-written file be removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # Imports make many objects and no garbage. Searching them as they load, and again at exit,
@@ -35,6 +45,15 @@ def start_command() -> None:
         # Our own threads share out the work, so BLAS need never start any.
         os.environ.update(dict.fromkeys(_BLAS_VARIABLES, "1"))
         threads.serial_blas.already_serial = True
+
+
+def start_worker(quiet: bool) -> None:
+    """Prepare a process that the command has started, and that the command will stop."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if quiet:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), _STANDARD_ERROR)
+    prepare_for_images()
 
 
 def end_command() -> None:

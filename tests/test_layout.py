@@ -38,7 +38,7 @@ batch
 cli
 """
 LEVELS = {part: level for level, line in enumerate(LAYERS.split("\n")) for part in line.split()}
-NAMED_TUPLE_METHODS = {"_replace", "_asdict", "_fields"}
+PUBLIC_IN_PYTHON = {"_replace", "_asdict", "_fields", "_exit"}
 
 
 def part_of(module):
@@ -97,7 +97,7 @@ def test_no_module_uses_anothers_private_names(module):
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
     own |= {node.attr for node in attributes if is_self(node.value)}
-    own |= {node.id for node in nodes if isinstance(node, ast.Name)} | NAMED_TUPLE_METHODS
+    own |= {node.id for node in nodes if isinstance(node, ast.Name)} | PUBLIC_IN_PYTHON
     used = {node.attr for node in attributes} - own
     used |= {a.name for node in nodes if isinstance(node, ast.ImportFrom) for a in node.names}
     assert [name for name in used if is_private(name)] == []

@@ -1,18 +1,21 @@
 """One file's work, from its path to its output."""
 
+import io
+import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol
 
-from resamp.errors import FileError, Notice, ResampError, os_cause
+from resamp.errors import FileError, FileNotice, Notice, ResampError, describe_bug, os_cause
 from resamp.files.atomic import atomic_output, make_folders
-from resamp.files.formats import Format
+from resamp.files.formats import PNM, Format
 from resamp.files.read import Header, open_image
+from resamp.files.write import check_size
 from resamp.geometry.sizes import Shape
-from resamp.pipeline.files import Result, load, output_shapes
+from resamp.pipeline.files import Result, changes_nothing, load, output_shapes
 from resamp.pipeline.recipe import Recipe
 
 _COPIES_HELD = 3  # of its image, by a decoder or an encoder
@@ -38,6 +41,16 @@ class Job:
     remark: str | None = None
     optional: bool = False
 
+    def has_replaced_its_input(self) -> bool:
+        """Whether the job works in place, and the original is no longer there."""
+        return bool(self.stamp and self.target and stamp_of(self.target) != self.stamp)
+
+    @property
+    def keeps_extension(self) -> bool:
+        """Whether the output is named for the same kind of file as the input, if for any."""
+        source = self.source.suffix[1:].lower() if isinstance(self.source, Path) else ""
+        return self.extension in ("", source)
+
 
 class Outcome(NamedTuple):
     """What to tell the user about the input `name`."""
@@ -50,19 +63,17 @@ class Outcome(NamedTuple):
     def of_failure(name: str, cause: str, optional: bool) -> "Outcome":
         """An error, or only a notice if the input was optional."""
         return (
-            Outcome(name, notices=(f"passed over: {cause}",)) if optional else Outcome(name, cause)
+            Outcome(name, notices=(FileNotice(f"passed over: {cause}"),))
+            if optional
+            else Outcome(name, cause)
         )
 
 
-class Stopped(Exception):
-    """The run is ending, so the job is abandoned and leaves no output."""
-
-
 class Supervisor(Protocol):
-    """What a job tells whoever runs it. Either method may raise `Stopped`."""
+    """What a job tells whoever runs it."""
 
-    def reserve(self, memory: int) -> AbstractContextManager[object]:
-        """Wait until this many bytes are free, and hold them for the block."""
+    def reserve(self, memory: int) -> None:
+        """Wait until this many bytes are free. The job holds them until it ends."""
 
     def advance(self, rows: int, total: int) -> None:
         """Note, from any thread, that a band of `rows` out of the job's `total` is done."""
@@ -79,10 +90,12 @@ def run_job(job: Job, recipe: Recipe, supervisor: Supervisor | None = None) -> O
     notices = [job.remark] if job.remark else []
     try:
         # A cluster repeats a job whose worker died, perhaps just after it had finished.
-        if job.stamp and isinstance(job.source, Path) and stamp_of(job.source) != job.stamp:
-            return Outcome(job.name, notices=("left alone: it was replaced after the run began",))
+        if job.has_replaced_its_input():
+            return Outcome(
+                job.name, notices=(FileNotice("left alone: it was replaced after the run began"),)
+            )
         _convert(job, recipe, notices.append, supervisor)
-    except (BrokenPipeError, Stopped):
+    except BrokenPipeError:
         raise
     except Exception as error:
         return Outcome.of_failure(job.name, cause_of(error), job.optional)
@@ -97,7 +110,7 @@ def cause_of(error: Exception) -> str:
         return os_cause(error)
     if isinstance(error, MemoryError):
         return "not enough memory"
-    return f"a bug in resamp, not a fault of the file: unexpected {type(error).__name__}: {error}"
+    return describe_bug(error)
 
 
 def memory_needed(header: Header, outputs: list[Shape]) -> int:
@@ -107,17 +120,37 @@ def memory_needed(header: Header, outputs: list[Shape]) -> int:
 
 
 def _convert(job: Job, recipe: Recipe, notice: Notice, supervisor: Supervisor | None) -> None:
-    with ExitStack() as reservation:
-        # The input is closed before the output takes its name, which may be the input's.
-        with open_image(job.source) as file:
-            shapes = output_shapes(file.header, recipe)
-            if supervisor:
-                reservation.enter_context(supervisor.reserve(memory_needed(file.header, shapes)))
-            result = Result.of(load(file, recipe, notice), recipe, notice)
+    # The input is closed before the output takes its name, which may be the input's.
+    with open_image(job.source) as file:
+        shapes = output_shapes(file.header, recipe)
+        check_size(job.format, shapes)
         if supervisor:
-            result = result.watched(supervisor.advance)
-        with _output(job, notice) as stream:
-            result.write(stream, job.format, job.extension, notice)
+            supervisor.reserve(memory_needed(file.header, shapes))
+        if _is_left_as_it_is(job, file.header, recipe):
+            file.verify(notice)
+            _copy(job, notice)
+            return
+        result = Result.of(load(file, recipe, notice), recipe, notice)
+    if supervisor:
+        result = result.watched(supervisor.advance)
+    with _output(job, notice) as stream:
+        result.write(stream, job.format, job.extension, notice)
+
+
+def _is_left_as_it_is(job: Job, header: Header, recipe: Recipe) -> bool:
+    # PNM's extensions name different kinds of file, so another one asks for a change.
+    if header.format is not job.format or (job.format is PNM and not job.keeps_extension):
+        return False
+    length = job.source.stat().st_size if isinstance(job.source, Path) else len(job.source)
+    return changes_nothing(header, length, recipe)
+
+
+def _copy(job: Job, notice: Notice) -> None:
+    if job.stamp:
+        return  # In place, the input is the output already.
+    source = job.source.open("rb") if isinstance(job.source, Path) else io.BytesIO(job.source)
+    with source, _output(job, notice) as stream:
+        shutil.copyfileobj(source, stream)
 
 
 @contextmanager

@@ -3,20 +3,23 @@
 import sys
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from itertools import chain
 
 import click
 
 from resamp import process, threads
 from resamp.batch.destinations import Destination
-from resamp.batch.executors import Executor, LocalPool, spare_memory
+from resamp.batch.executors import Executor, InThisProcess, RowProgress
 from resamp.batch.jobs import Job, Outcome, cause_of
 from resamp.batch.planner import Planner
+from resamp.batch.pool import WorkerPool, spare_memory
+from resamp.batch.worker import CAN_FORK
 from resamp.cli.image_options import ImageOptions
+from resamp.cli.outcomes import Tally, say_which_are_replaced
 from resamp.cli.reporting import Progress, as_usage, one_line, say
 from resamp.errors import ResampError
 from resamp.files.options import WriteOptions
 from resamp.files.read import probe
+from resamp.files.write import check_size
 from resamp.pipeline.files import output_shapes
 from resamp.pipeline.operations import Operation
 from resamp.pipeline.recipe import Recipe
@@ -32,37 +35,48 @@ def run_batch(operation: Operation, options: ImageOptions) -> None:
             destination, recipe, options.format, options.recursive, options.skip_existing
         )
         jobs, settled = planner.plan(paths)
-    total, failed = len(jobs) + len(settled), 0
-    # The bar counts the rows of a single file, and otherwise the files.
-    single = total == 1
-    quiet = options.quiet or options.dry_run
-    with Progress("row" if single else "file", total, patient=single, quiet=quiet) as progress:
-        executor = _executor(options, progress if single else None) if jobs else _DryRun()
-        with closing(executor.run(jobs, recipe)) as outcomes:
-            for outcome in chain(settled, outcomes):
-                for notice in () if options.quiet else outcome.notices:
-                    progress.say(f"{outcome.name}: {notice}")
-                if outcome.error:
-                    failed += 1
-                    progress.say(f"{outcome.name}: {outcome.error}")
-                if not single:
-                    progress.advance(1, total)
+    total = len(jobs) + sum(bool(outcome.error) for outcome in settled)
+    try:
+        failed = _run(jobs, settled, recipe, options)
+    except BaseException:
+        say_which_are_replaced(jobs, say)
+        raise
     if failed:
-        if not single:
+        if total > 1:
             say(f"{failed} of {total} files failed")
         raise click.exceptions.Exit(1)
 
 
-def _executor(options: ImageOptions, rows: Progress | None) -> Executor:
-    if options.dry_run:
+def _run(jobs: list[Job], settled: list[Outcome], recipe: Recipe, options: ImageOptions) -> int:
+    """Run the jobs, report as they end, and return how many files failed."""
+    # The bar counts the rows of a single file, and otherwise the files.
+    single, quiet = len(jobs) == 1, options.quiet or options.dry_run
+    with (
+        Progress("row" if single else "file", len(jobs), patient=single, quiet=quiet) as progress,
+        closing(Tally(progress.say, options.quiet)) as tally,
+    ):
+        for outcome in settled:
+            tally.add(outcome)
+        rows = progress.advance if single and progress.shown else None
+        with closing(_executor(options, len(jobs), rows).run(jobs, recipe)) as outcomes:
+            for outcome in outcomes:
+                tally.add(outcome)
+                if not single:
+                    progress.advance(1, len(jobs))
+    return tally.failed
+
+
+def _executor(options: ImageOptions, count: int, rows: RowProgress | None) -> Executor:
+    if options.dry_run or not count:
         return _DryRun()
     if options.scheduler:
         from resamp.batch.cluster import Cluster
 
         return Cluster(options.scheduler)
-    return LocalPool(
-        options.jobs or threads.cores(), spare_memory(), rows.advance if rows else None
-    )
+    cores = options.jobs or threads.cores()
+    if process.is_ours() and (CAN_FORK or count > 1):
+        return WorkerPool(cores, spare_memory(), rows)
+    return InThisProcess(cores, rows)
 
 
 def _recipe(operation: Operation, options: ImageOptions) -> Recipe:
@@ -121,9 +135,11 @@ class _DryRun:
     def run(self, jobs: Sequence[Job], recipe: Recipe) -> Generator[Outcome, None, None]:
         for job in jobs:
             try:
-                height, width = output_shapes(probe(job.source), recipe)[0]
+                shapes = output_shapes(probe(job.source), recipe)
+                check_size(job.format, shapes)
             except (ResampError, OSError) as error:
                 yield Outcome.of_failure(job.name, cause_of(error), job.optional)
             else:
+                height, width = shapes[0]
                 click.echo(one_line(f"{job.name} -> {job.target or '-'} ({width}x{height})"))
                 yield Outcome(job.name)

@@ -58,6 +58,11 @@ class Progress:
                 nrows=lines or 24,
             )
 
+    @property
+    def shown(self) -> bool:
+        """Whether there is a bar at all."""
+        return self._bar is not None
+
     def __enter__(self) -> "Progress":
         return self
 

@@ -9,12 +9,13 @@ from typing import Protocol
 import click
 
 from resamp import process
+from resamp.batch.worker import call_in_worker
 from resamp.cli.figures import save
 from resamp.cli.reporting import Progress, as_usage, one_line, say
 from resamp.cli.tables import print_json, print_table
 from resamp.errors import ResampError
 from resamp.files.formats import format_named
-from resamp.lab.subjects import Subject, load
+from resamp.lab.subjects import Subject, about, read_subject
 from resamp.lab.trials import Row, Trial, ranked
 
 _COLUMNS = {
@@ -35,6 +36,15 @@ class Test(Protocol):
         """Test one image."""
 
 
+def load_file(name: str, say: Callable[[str], None]) -> Subject:
+    """Read an image to measure. A decoder that crashes fails only this file."""
+    with about(name):
+        subject, notices = call_in_worker(read_subject, name, name)
+    for notice in notices:
+        say(f"{name}: {notice}")
+    return subject
+
+
 def run_trials(
     test: Test, images: Sequence[str | Subject], sheet: str | None, as_json: bool, mean: bool
 ) -> None:
@@ -47,7 +57,7 @@ def run_trials(
     with Progress("step") as progress:
         for one in images:
             try:
-                subject = load(one, one, False, progress.say) if isinstance(one, str) else one
+                subject = load_file(one, progress.say) if isinstance(one, str) else one
                 trials.append(
                     test.run(subject, lambda: progress.advance(1, test.work * len(images)))
                 )

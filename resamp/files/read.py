@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from resamp.errors import FileError, Notice, os_cause
+from resamp.errors import FileError, FileNotice, Notice, os_cause
 from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
 from resamp.files.formats import HEAD_BYTES, Format, sniff
@@ -68,14 +68,14 @@ class ImageFile:
             picture = reader.picture(reader.iter(keep_palette=True, reduction=factor), factor)
             picture = picture if keep_palette else picture.expanded()
         damage = ["dropped malformed EXIF data"] if picture.metadata.exif.damaged else []
-        for text in dict.fromkeys([*reader.damage, *reader.notices, *damage]):
+        for text in dict.fromkeys([*map(FileNotice, reader.damage), *reader.notices, *damage]):
             notice(text)
         return replace(picture, source_format=reader.format.name)
 
     def verify(self, notice: Notice) -> None:
         """Decode as cheaply as can be, only to find out whether the file is damaged."""
         self.read(lambda _: None, keep_palette=True, reduction=max(self._reader.reductions))
-        for text in dict.fromkeys(self._reader.damage):
+        for text in dict.fromkeys(map(FileNotice, self._reader.damage)):
             notice(text)
 
     def close(self) -> None:

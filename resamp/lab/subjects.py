@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,7 +16,7 @@ from resamp.checks import one_or_many, shown, switch
 from resamp.core.methods.specs import KernelArgument
 from resamp.core.sampling import Sampling
 from resamp.core.source import Source
-from resamp.errors import ResampError
+from resamp.errors import FileNotice, ResampError
 from resamp.files.options import MAX_PIXELS
 
 Image: TypeAlias = Array | str | os.PathLike[str]
@@ -86,24 +86,32 @@ def named_images(images: Images) -> list[tuple[str, Image]]:
     ]
 
 
-def load(
-    name: str, image: Image, alpha: bool, notice: Callable[[str], object] = warnings.warn
-) -> Subject:
+def load(name: str, image: Image, alpha: bool) -> Subject:
     """Read a file, which says for itself whether it has alpha, or wrap an array."""
     with about(name):
-        if isinstance(image, str | os.PathLike):
-            from resamp.files.read import read
-            from resamp.image.picture import Model
+        if not isinstance(image, str | os.PathLike):
+            array = as_image(image)
+            return Subject(name, array, switch(alpha, "alpha") and array.shape[2] > 1)
+        subject, notices = read_subject(name, image)
+    for notice in notices:
+        warnings.warn(f"{name}: {notice}", stacklevel=2)
+    return subject
 
-            if "\0" in os.fspath(image):
-                raise ResampError("a path cannot hold a null character")
-            # Nothing is written, so what decoding leaves out of the metadata is no loss.
-            picture = read(Path(image), max_pixels=MAX_PIXELS, notice=lambda _: None)
-            if len(picture.frames) > 1:
-                notice(f"{name}: using the first of {len(picture.frames)} frames")
-            return Subject(name, picture.arrays()[0], picture.alpha, picture.model == Model.CMYK)
-        array = as_image(image)
-        return Subject(name, array, switch(alpha, "alpha") and array.shape[2] > 1)
+
+def read_subject(name: str, path: str | os.PathLike[str]) -> tuple[Subject, list[str]]:
+    """A file's first frame, and the notices that bear on a measurement of it."""
+    from resamp.files.read import read
+    from resamp.image.picture import Model
+
+    if "\0" in os.fspath(path):
+        raise ResampError("a path cannot hold a null character")
+    notices: list[str] = []
+    picture = read(Path(path), max_pixels=MAX_PIXELS, notice=notices.append)
+    # Nothing is written, so only damage matters, and not what the metadata loses.
+    notices = [notice for notice in notices if isinstance(notice, FileNotice)]
+    if len(picture.frames) > 1:
+        notices.append(f"using the first of {len(picture.frames)} frames")
+    return Subject(name, picture.arrays()[0], picture.alpha, picture.model == Model.CMYK), notices
 
 
 def named_kernels(kernels: Kernels | None, usual: Iterable[str]) -> dict[str, KernelArgument]:

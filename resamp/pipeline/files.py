@@ -6,6 +6,7 @@ from typing import BinaryIO
 
 from resamp.errors import Notice
 from resamp.files.formats import Format
+from resamp.files.options import WriteOptions
 from resamp.files.read import Header, ImageFile, check_pixels
 from resamp.files.write import write
 from resamp.geometry.sizes import Shape
@@ -25,17 +26,26 @@ def output_shapes(header: Header, recipe: Recipe) -> list[Shape]:
     return shapes
 
 
+def changes_nothing(header: Header, length: int, recipe: Recipe) -> bool:
+    """Whether a file of `length` bytes is already what the recipe asks for, in its own format."""
+    limit = recipe.writing.max_bytes
+    asks_for_change = recipe.depth or recipe.writing != WriteOptions(max_bytes=limit)
+    if asks_for_change or not header.upright or (limit and length > limit):
+        return False
+    return all(map(recipe.operation.leaves_alone, set(header.sizes)))
+
+
 def load(file: ImageFile, recipe: Recipe, notice: Notice) -> Picture:
     """Decode a file that `output_shapes` has accepted."""
     picture = file.read(
-        notice, keep_palette=recipe.method.copies, reduction=_reduction(file.header, recipe)
+        notice, keep_palette=recipe.only_moves_pixels, reduction=_reduction(file.header, recipe)
     )
     return picture if _palette_has_depth(picture, recipe) else picture.expanded()
 
 
 def _reduction(header: Header, recipe: Recipe) -> float:
     """How much the decoder may reduce by. It averages stored values, so some options forbid it."""
-    if recipe.exact or recipe.linear or recipe.method.copies or not recipe.antialias:
+    if recipe.exact or recipe.linear or recipe.only_moves_pixels or not recipe.antialias:
         return 1
     # A reduced image ends in a partial pixel, from which only these edges carry on correctly.
     if recipe.edge not in ("mirror", "clamp"):

@@ -39,6 +39,15 @@ class Operation(ABC):
         """Raise ResampError if the method cannot do this."""
         method.require_kernel()
 
+    @property
+    def only_moves_pixels(self) -> bool:
+        """Whether it does no arithmetic, whatever the method."""
+        return False
+
+    def leaves_alone(self, source: Shape) -> bool:
+        """Whether it is meant to pass over a picture of this size."""
+        return False
+
     def reduction(self, source: Shape) -> float:
         """How much smaller than its full size the source may be decoded."""
         return 1
@@ -65,6 +74,9 @@ class Zoom(Operation):
     """Resize."""
 
     sizing: Sizing
+
+    def leaves_alone(self, source: Shape) -> bool:
+        return self.sizing.shrink_only and self.movement(source).is_identity
 
     def reduction(self, source: Shape) -> float:
         return self.sizing.spare_reduction(*source)

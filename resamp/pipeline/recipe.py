@@ -34,3 +34,8 @@ class Recipe:
     def method(self) -> Method:
         """The method that `kernel` names."""
         return as_method(self.kernel)
+
+    @property
+    def only_moves_pixels(self) -> bool:
+        """Whether no arithmetic is done on samples, so that they may be a palette's indices."""
+        return self.method.copies or self.operation.only_moves_pixels

@@ -24,7 +24,7 @@ def resample(picture: Picture, recipe: Recipe, notice: Notice) -> Picture:
     if asked or recipe.operation.shows_background(recipe.edge):
         picture, backgrounds = with_backdrop(picture, recipe.background, notice)
     method, sampling, images = recipe.method, _sampling(picture, recipe, notice), picture.arrays()
-    if picture.animated:
+    if picture.animated and not recipe.only_moves_pixels:
         # Frames that each decided for themselves would flicker. Pages are separate pictures.
         method = settle(method, images, sampling)
     frames = []
@@ -37,7 +37,7 @@ def resample(picture: Picture, recipe: Recipe, notice: Notice) -> Picture:
 
 
 def _sampling(picture: Picture, recipe: Recipe, notice: Notice) -> Sampling:
-    curves = picture.curves(notice) if recipe.linear and not recipe.method.copies else ()
+    curves = picture.curves(notice) if recipe.linear and not recipe.only_moves_pixels else ()
     if curves and picture.alpha and recipe.plain_alpha:
         # Alpha is then resampled as a colour channel, but it is linear already.
         for_each_band = curves * (picture.bands // len(curves))

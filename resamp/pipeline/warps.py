@@ -35,6 +35,10 @@ class Rotate(Operation):
     def check(self, method: Method) -> None:
         """Every method rotates."""
 
+    @property
+    def only_moves_pixels(self) -> bool:
+        return self.degrees % 90 == 0
+
     def shape(self, source: Shape) -> Shape:
         return rotation(source, self.degrees, self.canvas).shape
 

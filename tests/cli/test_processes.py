@@ -22,7 +22,8 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="looks into /pro
 def wait_until_writing(process, folder):
     while process.poll() is None:
         with suppress(OSError):
-            for link in Path(f"/proc/{process.pid}/fd").iterdir():
+            workers = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+            for link in (link for pid in workers for link in Path(f"/proc/{pid}/fd").iterdir()):
                 target = link.readlink()
                 if target.parent == folder and target.suffix != ".png" and link.stat().st_size:
                     return
@@ -145,8 +146,8 @@ def test_no_image_is_written_to_a_terminal(terminal, noise):
 
 def test_memory_is_flat_in_the_number_of_files(noise):
     code = """if True:
-        import atexit, pathlib, resamp.cli
-        atexit.register(lambda: print(pathlib.Path("/proc/self/status").read_text()))
+        import atexit, resource, resamp.cli
+        atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
         resamp.cli.main()
     """
     peaks = []
@@ -155,5 +156,5 @@ def test_memory_is_flat_in_the_number_of_files(noise):
             *(f"in/{n}.{('tif', 'bmp', 'jpg')[n % 3]}" for n in range(count)), shape=(600, 600, 3)
         )
         command = [sys.executable, "-c", code, "zoom", "-s", "1/2", "-j", "2", "in", "-o", "out"]
-        peaks.append(int(subprocess.check_output(command).split(b"VmHWM:")[1].split()[0]))
+        peaks.append(int(subprocess.check_output(command)))
     assert peaks[1] < peaks[0] + 12_000

@@ -32,9 +32,9 @@ def fit(scenes: tuple[str, ...], kernel: str, factor: int, sampling: str) -> Non
     Each SCENE is a sharp picture. Prints the spec, ready for -k, of the kernel that best restores
     them all from their reductions.
     """
+    from resamp.cli.trials import load_file
     from resamp.lab.fit import fit_subjects
-    from resamp.lab.subjects import load
 
     process.prepare_for_images()
-    subjects = (load(name, name, False, say) for name in scenes)
+    subjects = (load_file(name, say) for name in scenes)
     click.echo(fit_subjects(subjects, kernel, factor, sampling).spec)
