@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.geometry.movement import Movement
 from resamp.image.picture import Picture
+from resamp.metadata.following import made_upright
 
 # These orientations exchange the axes, and after that these run backwards along each axis.
 _TRANSPOSED = (5, 6, 7, 8)
@@ -20,7 +22,7 @@ def upright_size(size: tuple[int, int], orientation: int) -> tuple[int, int]:
 
 def upright(picture: Picture, orientation: int) -> Picture:
     """The picture as it is meant to be seen, with no orientation left in its metadata."""
-    metadata = picture.metadata.upright(transposed=orientation in _TRANSPOSED)
+    metadata = made_upright(picture.metadata, _movement(picture.sizes[0], orientation))
     if orientation == 1:
         return replace(picture, metadata=metadata)
     sizes = [upright_size(size, orientation) for size in picture.sizes]
@@ -33,6 +35,16 @@ def upright(picture: Picture, orientation: int) -> Picture:
     )
     arrays = [_turned(each, orientation) for each in picture.arrays()]
     return picture.with_arrays(arrays, sizes=sizes, origin=origin, metadata=metadata)
+
+
+def _movement(size: tuple[int, int], orientation: int) -> Movement:
+    height, width = upright_size(size, orientation)
+    matrix = np.eye(3)[[1, 0] if orientation in _TRANSPOSED else [0, 1]]
+    if orientation in _BACKWARDS_ACROSS:
+        matrix[0] = [0, 0, width] - matrix[0]
+    if orientation in _BACKWARDS_DOWN:
+        matrix[1] = [0, 0, height] - matrix[1]
+    return Movement(size, (height, width), matrix)
 
 
 def _turned(image: Array, orientation: int) -> Array:

@@ -7,6 +7,10 @@ import numpy as np
 from resamp.arrays import Array, full_scale
 from resamp.errors import Notice
 from resamp.image.picture import Model, Page, Picture, coloured_metadata
+from resamp.metadata.model import Metadata
+from resamp.metadata.parts import Part
+
+_PAGE_NUMBER = 297  # the EXIF tag
 
 
 def joined(pages: list[Picture], notice: Notice) -> Picture:
@@ -33,7 +37,12 @@ def joined(pages: list[Picture], notice: Notice) -> Picture:
         pages = [page.with_alpha() for page in pages]
     bands = max(page.bands for page in pages)
     arrays = [_padded(page.arrays()[0], page.bands, bands) for page in pages]
-    return pages[0].with_arrays(arrays, sizes=[page.sizes[0] for page in pages], pages=stored)
+    # Each page has its own metadata. The picture's serves where only the first page is written.
+    metadata = pages[0].metadata
+    if any(_says_more(page.metadata, metadata) for page in pages[1:]):
+        metadata = metadata.with_losses([Part("the metadata of the other pages")])
+    sizes = [page.sizes[0] for page in pages]
+    return pages[0].with_arrays(arrays, sizes=sizes, pages=stored, metadata=metadata)
 
 
 def parted(picture: Picture, index: int) -> Picture:
@@ -54,6 +63,15 @@ def parted(picture: Picture, index: int) -> Picture:
     if len(kept) < pixels.shape[2]:
         pixels = pixels.take(kept, axis=-1)
     return single.with_arrays([pixels], model=model, alpha=bool(alpha), metadata=metadata)
+
+
+def _says_more(page: Metadata, first: Metadata) -> bool:
+    """Whether a page describes itself in any way that the first page does not."""
+    tags = page.exif.without(_PAGE_NUMBER).tags
+    blocks = ((getattr(page, n), getattr(first, n)) for n in ("xmp", "iptc", "text", "photoshop"))
+    return any(own and own != other for own, other in blocks) or any(
+        tag != first.exif.tags.get(code) for code, tag in tags.items()
+    )
 
 
 def _without_cmyk(page: Picture, notice: Notice) -> Picture:

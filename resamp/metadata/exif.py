@@ -1,20 +1,25 @@
 """EXIF as a tree of raw entries, so that tags we do not understand pass through untouched."""
 
 import io
+import math
 import struct
 from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from typing import BinaryIO, NamedTuple, TypeAlias
 
+from resamp.metadata.byte_order import as_little_endian, in_order, swapped
+
 PREFIX = b"Exif\0\0"
 
 DESCRIPTION, ORIENTATION = 270, 274
-PHOTO, GPS = 34665, 34853
-_WIDTH, _HEIGHT, _X_RESOLUTION, _Y_RESOLUTION, _UNIT = 256, 257, 282, 283, 296
-_MAKER_NOTE, _PIXEL_WIDTH, _PIXEL_HEIGHT, _INTEROPERABILITY = 37500, 40962, 40963, 40965
-_CHILDREN = {0: (PHOTO, GPS), PHOTO: (_INTEROPERABILITY,)}
-# Strips, sub-images and thumbnails: offsets to data that is not carried.
-_POINTERS = (273, 279, 324, 325, 330, 513, 514, PHOTO, GPS, _INTEROPERABILITY)
+PHOTO, GPS, INTEROPERABILITY = 34665, 34853, 40965
+_X_RESOLUTION, _Y_RESOLUTION, _UNIT, _MAKER_NOTE = 282, 283, 296, 37500
+_CHILDREN = {0: (PHOTO, GPS), PHOTO: (INTEROPERABILITY,)}
+# Offsets to data that is not carried, and their lengths.
+_STORAGE_POINTERS = (273, 279, 288, 289, 324, 325, 514, 519, 520, 521)
+_DIRECTORY_POINTERS = (330, 400, PHOTO, GPS, INTEROPERABILITY)
+_THUMBNAIL_POINTER, _STRIPS = 513, 273
+_THUMBNAIL = "the EXIF thumbnail"
 
 # A directory's record is a tag, a type, a count, and four bytes of values or of their offset.
 RECORD_BYTES = 12
@@ -22,7 +27,8 @@ _HEADER_BYTES = 8
 
 # The types of values, and how long a value of each type is. Type 129 is UTF-8 text.
 _BYTE, _ASCII, _SHORT, _LONG, _RATIONAL = 1, 2, 3, 4, 5
-_SIGNED_SHORT, _SIGNED_LONG, _SIGNED_RATIONAL = 8, 9, 10
+_UNDEFINED, _SIGNED_RATIONAL, _DIRECTORY = 7, 10, 13
+_LAYOUTS = {1: "B", 3: "H", 4: "I", 5: "II", 6: "b", 8: "h", 9: "i", 10: "ii", 11: "f", 12: "d"}
 _FIRST_64_BIT_TYPE = 16  # only BigTIFF has these
 _INCH, _CENTIMETRE = 2, 3  # units of resolution
 _VALUE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 129: 1}
@@ -33,7 +39,7 @@ _MOVABLE_NOTES = (b"Apple iOS", b"FUJIFILM", b"Nikon\0\2", b"OLYMPUS\0", b"OM SY
 
 
 class Entry(NamedTuple):
-    """A tag's type and its values, packed little-endian."""
+    """A tag's type and its values, packed little-endian even where they are UTF-16 text."""
 
     kind: int
     data: bytes
@@ -43,22 +49,31 @@ class Entry(NamedTuple):
         """How many values there are."""
         return len(self.data) // _VALUE_BYTES[self.kind]
 
+    def numbers(self, most: int) -> list[float]:
+        """The first values. NaN stands for what is no finite number."""
+        if self.kind not in _LAYOUTS:
+            return [math.nan]
+        data = self.data[: most * _VALUE_BYTES[self.kind]]
+        terms = ((*each, 1) for each in struct.iter_unpack("<" + _LAYOUTS[self.kind], data))
+        return [top / low if low and math.isfinite(top) else math.nan for top, low, *_ in terms]
+
 
 Directory: TypeAlias = dict[int, "Entry | Directory"]
 
 
 @dataclass(frozen=True)
 class Exif:
-    """The first directory and its children; the thumbnail's directory is never read.
+    """The first directory and its children. `skipped` names what else there was.
 
-    Maker notes hold offsets from the start of the block, and opaque values have the block's byte
-    order, so both `order` and `maker_note_offset` are kept for writing.
+    A maker note holds offsets from the start of the block and has the block's byte order, so both
+    `order` and `maker_note_offset` are kept for writing. The `tags` suit any order.
     """
 
     tags: Directory = field(default_factory=dict)
     order: str = "<"
     maker_note_offset: int = 0
     damaged: bool = False
+    skipped: tuple[str, ...] = ()
 
     @staticmethod
     def parse(block: bytes) -> "Exif":
@@ -76,7 +91,11 @@ class Exif:
             return Exif(damaged=True)
         reader = _Reader(stream, "<" if head[:2] == b"II" else ">", b"+" in head[:4])
         tags = reader.directory(offset or reader.number(head[4:]), 0, only)
-        return Exif(tags, reader.order, reader.maker_note_offset, reader.damaged)
+        # In a block the next directory is the thumbnail's. In a TIFF file it is the next page.
+        if not offset and reader.has_thumbnail_after(reader.number(head[4:])):
+            reader.skipped.add(_THUMBNAIL)
+        skipped = tuple(sorted(reader.skipped))
+        return Exif(tags, reader.order, reader.maker_note_offset, reader.damaged, skipped)
 
     @property
     def orientation(self) -> int | None:
@@ -129,23 +148,6 @@ class Exif:
         """A copy with this image description."""
         return replace(self, tags={**self.tags, DESCRIPTION: Entry(_ASCII, text.encode() + b"\0")})
 
-    def transposed(self) -> "Exif":
-        """A copy with the resolutions across and down exchanged."""
-        other = {_X_RESOLUTION: _Y_RESOLUTION, _Y_RESOLUTION: _X_RESOLUTION}
-        return replace(self, tags={other.get(c, c): tag for c, tag in self.tags.items()})
-
-    def resized(self, height: int, width: int) -> "Exif":
-        """A copy with every dimension tag that it has set to this size."""
-        sizes = {_WIDTH: width, _HEIGHT: height, _PIXEL_WIDTH: width, _PIXEL_HEIGHT: height}
-
-        def update(tags: Directory) -> Directory:
-            return tags | {c: _long(sizes[c]) for c in tags.keys() & sizes.keys()}
-
-        tags = update(self.tags)
-        if isinstance(photo := tags.get(PHOTO), dict):
-            tags[PHOTO] = update(photo)
-        return replace(self, tags=tags)
-
     def to_bytes(self) -> bytes:
         """The block, without the JPEG prefix."""
         block = bytearray(b"II*\0" if self.order == "<" else b"MM\0*") + bytes(4)
@@ -159,14 +161,8 @@ class Exif:
 
     def _number(self, code: int) -> float | None:
         entry = self.tags.get(code)
-        if not isinstance(entry, Entry) or not entry.data:
-            return None
-        if entry.kind == _RATIONAL:
-            top, bottom = struct.unpack_from("<II", entry.data)
-            return top / bottom if bottom else None
-        if entry.kind in (_BYTE, _SHORT, _LONG, _SIGNED_SHORT, _SIGNED_LONG):
-            return int.from_bytes(entry.data[: _VALUE_BYTES[entry.kind]], "little")
-        return None
+        numbers = entry.numbers(1) if isinstance(entry, Entry) else []
+        return numbers[0] if numbers and numbers[0] >= 0 else None
 
 
 def as_ratio(value: float) -> tuple[int, int]:
@@ -188,7 +184,7 @@ def append_directory(
     for index, (code, tag) in enumerate(sorted(tags.items())):
         if isinstance(tag, dict):
             tag = _long(append_directory(block, base, tag, order, placed))
-        value = _ordered(tag, order)
+        value = in_order(code, tag.data, order) if tag.kind == _UNDEFINED else _ordered(tag, order)
         if len(value) > 4:
             offset = placed.get(code)
             if offset is None:
@@ -208,9 +204,7 @@ def _long(value: int) -> Entry:
 def _ordered(entry: Entry, order: str) -> bytes:
     """Convert the entry's values between little-endian and `order`, in either direction."""
     size = 4 if entry.kind in (_RATIONAL, _SIGNED_RATIONAL) else _VALUE_BYTES[entry.kind]
-    if order == "<" or size == 1:
-        return entry.data
-    return b"".join(entry.data[at : at + size][::-1] for at in range(0, len(entry.data), size))
+    return entry.data if order == "<" else swapped(entry.data, size)
 
 
 class _Reader:
@@ -220,6 +214,7 @@ class _Reader:
         self.order = order
         self.damaged = False
         self.maker_note_offset = 0
+        self.skipped: set[str] = set()
         self._stream = stream
         self._length = stream.seek(0, 2)
         self._budget = _MOST_BYTES
@@ -244,14 +239,34 @@ class _Reader:
                 pointer = self.number(value if kind >= _FIRST_64_BIT_TYPE else value[:4])
                 if pointer and (child := self.directory(pointer, code)):
                     tags[code] = child
-            elif kind in _VALUE_BYTES and code not in _POINTERS:
+            elif not length or code in _STORAGE_POINTERS:
+                continue
+            elif code == _THUMBNAIL_POINTER:
+                self.skipped.add(_THUMBNAIL)
+            elif code in _DIRECTORY_POINTERS or kind == _DIRECTORY:
+                self.skipped.add("further directories in the EXIF data")
+            elif kind not in _VALUE_BYTES:
+                self.skipped.add("EXIF tags of unknown type")
+            else:
                 size = length * _VALUE_BYTES[kind]
                 if code == _MAKER_NOTE:
                     self.maker_note_offset = self.number(value)
                 data = value[:size] if size <= len(value) else self._bytes(self.number(value), size)
-                if data:
+                if data and kind == _UNDEFINED:
+                    tags[code] = Entry(kind, as_little_endian(code, data, self.order))
+                elif data:
                     tags[code] = Entry(kind, _ordered(Entry(kind, data), self.order))
         return tags
+
+    def has_thumbnail_after(self, offset: int) -> bool:
+        """Whether the next directory has a picture. Editors often leave a link to nothing."""
+        damaged = self.damaged
+        count = self.number(self._bytes(offset, 2))
+        following = self.number(self._bytes(offset + 2 + count * RECORD_BYTES, 4))
+        records = self._bytes(following + 2, self.number(self._bytes(following, 2)) * RECORD_BYTES)
+        self.damaged = damaged
+        codes = (self.number(records[at : at + 2]) for at in range(0, len(records), RECORD_BYTES))
+        return any(code in (_THUMBNAIL_POINTER, _STRIPS) for code in codes)
 
     def _bytes(self, offset: int, count: int) -> bytes:
         if offset < _HEADER_BYTES or offset + count > self._length or count > self._budget:

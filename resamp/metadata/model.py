@@ -1,11 +1,12 @@
 """Everything beside the pixels that travels from one file to the next."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from resamp.metadata import xmp
-from resamp.metadata.exif import ORIENTATION, Exif
+from resamp.metadata.exif import Exif
 from resamp.metadata.parts import Part
+from resamp.metadata.xmp.editing import stated_orientation
 from resamp.metadata.quantisation import Quantisation
 
 COMMENT = "Comment"
@@ -43,7 +44,7 @@ class Metadata:
     @property
     def orientation(self) -> int:
         """The EXIF orientation from 1 to 8; XMP is asked only when EXIF does not say."""
-        value = self.exif.orientation or xmp.orientation(self.xmp) or 1
+        value = self.exif.orientation or stated_orientation(self.xmp) or 1
         return value if 1 <= value <= 8 else 1
 
     @property
@@ -51,25 +52,9 @@ class Metadata:
         """The text, for formats that have no keywords."""
         return [text if key == COMMENT else f"{key}: {text}" for key, text in self.text]
 
-    def upright(self, transposed: bool) -> "Metadata":
-        """The metadata once the pixels are upright. `transposed` says the axes were exchanged."""
-        exif = self.exif.without(ORIENTATION)
-        packet = self.xmp and xmp.cleaned(self.xmp)
-        dpi = self.dpi if self.dpi and min(self.dpi) > 0 else exif.dpi
-        if not transposed:
-            return replace(self, exif=exif, xmp=packet, dpi=dpi)
-        return replace(
-            self,
-            exif=exif.transposed(),
-            xmp=xmp.transposed(packet),
-            dpi=dpi and (dpi[1], dpi[0]),
-            aspect=self.aspect and (self.aspect[1], self.aspect[0]),
-        )
-
-    def resized(self, height: int, width: int) -> "Metadata":
-        """The metadata with every dimension that it states set to this size."""
-        packet = self.xmp and xmp.resized(self.xmp, height, width)
-        return replace(self, exif=self.exif.resized(height, width), xmp=packet)
+    def with_losses(self, losses: Iterable[Part]) -> "Metadata":
+        """The metadata with these further parts, each once, to be reported."""
+        return replace(self, parts=(*self.parts, *dict.fromkeys(losses)))
 
     def stripped(self) -> "Metadata":
         """The metadata without anything but what says how the colours look."""

@@ -5,8 +5,14 @@ that the output's format can hold and that are still true go to its encoder, and
 in a notice.
 """
 
+from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
+
+STALE = "would no longer be true"
+
+_BECAUSE = ", which "
+_MOST_LINES, _MOST_NAMES = 3, 8  # for the parts that are dropped for one reason
 
 
 class TrueWhile(Enum):
@@ -37,4 +43,19 @@ class Part(NamedTuple):
 
     def lost(self, reason: str) -> "Part":
         """The part as one that is only reported. `reason` completes "dropped it, which ..."."""
-        return Part(f"{self.name}, which {reason}", content=self.content)
+        return Part(self.name + _BECAUSE + reason, content=self.content)
+
+
+def notices(lost: Iterable[Part]) -> Iterator[str]:
+    """A line for each part, but one for them all where many go for the same reason."""
+    groups: dict[tuple[str, bool], dict[str, None]] = {}
+    for part in lost:
+        name, because, reason = part.name.partition(_BECAUSE)
+        groups.setdefault((because + reason, part.content), {})[name] = None
+    for (reason, _), group in groups.items():
+        names = list(group)
+        if len(names) > _MOST_NAMES:
+            names[_MOST_NAMES:] = ["further parts"]
+        if len(names) > _MOST_LINES:
+            names = [f"{', '.join(names[:-1])} and {names[-1]}"]
+        yield from (f"dropped {name}{reason}" for name in names)

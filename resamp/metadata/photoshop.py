@@ -14,6 +14,7 @@ from resamp.metadata.parts import Part
 RESOLUTION, PIXEL_ASPECT = 1005, 1064
 PATHS = frozenset({1025, *range(2000, 2998)})  # the working path, and the saved ones
 CLIPPING_PATH_NAME = 2999
+PIXEL_ASPECT_BYTES = 12
 FIXED_ONE = 1 << 16  # resolutions have sixteen bits after the point
 
 _IPTC, _IPTC_DIGEST, _ICC, _EXIF, _XMP = 1028, 1061, 1039, 1058, 1060
@@ -44,6 +45,7 @@ _SETTINGS = frozenset(
 )
 _KNOWN = _SETTINGS | PATHS | {RESOLUTION, PIXEL_ASPECT, _IPTC_DIGEST, *IN_PIXELS}
 
+_RESOLUTIONS = ">I4xI"
 _SIGNATURE = b"8BIM"
 _OTHER_SIGNATURES = (b"PHUT", b"AgHg", b"DCSR", b"MeSa")  # other programs, with their own numbers
 _NO_GUIDES_BYTES = 16  # a version, the grid's spacing each way, and a count of zero
@@ -80,7 +82,7 @@ def with_resources(metadata: Metadata, block: bytes) -> Metadata:
             losses.append("Photoshop resources of unknown meaning")
         elif data != metadata.icc:
             losses.append("the colour profile among the Photoshop resources")
-    dpi = metadata.dpi or (None if metadata.exif.dpi else _dpi(kept))
+    dpi = metadata.dpi or (None if metadata.exif.dpi else stated_dpi(kept))
     parts = metadata.parts + tuple(map(Part, dict.fromkeys(losses)))
     return replace(metadata, photoshop=metadata.photoshop + tuple(kept), dpi=dpi, parts=parts)
 
@@ -111,6 +113,15 @@ def summary(resources: tuple[Resource, ...]) -> str:
     numbers = {each.number for each in resources} - {RESOLUTION, _IPTC_DIGEST}
     kinds = ["paths"] * bool(numbers & PATHS) + ["settings"] * bool(numbers - PATHS)
     return f"the Photoshop {' and '.join(kinds)}" if kinds else ""
+
+
+def stated_dpi(resources: list[Resource]) -> tuple[float, float] | None:
+    """The resolution among them, which is per inch whatever unit is chosen for showing it."""
+    for number, _, data in resources:
+        if number == RESOLUTION and len(data) >= struct.calcsize(_RESOLUTIONS):
+            across, down = struct.unpack_from(_RESOLUTIONS, data)
+            return (across / FIXED_ONE, down / FIXED_ONE) if across and down else None
+    return None
 
 
 def _parsed(block: bytes) -> tuple[list[Resource], list[str]]:
@@ -149,15 +160,6 @@ def _is_default(resource: Resource) -> bool:
         letters = int.from_bytes(data[_SLICES_NAME_AT : _SLICES_NAME_AT + 4])
         return int.from_bytes(data[_SLICES_NAME_AT + 4 + 2 * letters :][:4]) <= 1
     return not data
-
-
-def _dpi(resources: list[Resource]) -> tuple[float, float] | None:
-    for number, _, data in resources:
-        if number == RESOLUTION and len(data) >= 12:
-            # They are per inch, whatever unit is chosen for showing them.
-            across, down = struct.unpack_from(">I4xI", data)
-            return (across / FIXED_ONE, down / FIXED_ONE) if across and down else None
-    return None
 
 
 def _even(data: bytes) -> bytes:

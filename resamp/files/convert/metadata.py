@@ -4,11 +4,23 @@ from dataclasses import replace
 from typing import Any
 
 from resamp.errors import Notice
-from resamp.files.formats import TIFF, Format, Holds
+from resamp.files.formats import JPEG, TIFF, Format, Holds
 from resamp.image.picture import Picture
 from resamp.metadata import photoshop
-from resamp.metadata.exif import DESCRIPTION
+from resamp.metadata.exif import DESCRIPTION, PHOTO, Entry, Exif
+from resamp.metadata.following import resized, with_xmp_edited
 from resamp.metadata.model import Metadata
+from resamp.metadata.parts import Part, notices
+from resamp.metadata.xmp.attachments import NO_EXTENSION, NO_THUMBNAILS, dangling_pointers
+
+# EXIF's tags on how the old file stored its pixels, from the depth to JPEG's tables.
+_STORAGE = frozenset(
+    {258, 259, 262, 266, 277, 278, 284, 317, 320, 322, 323, 338, 339, 347}
+    | {512, 515, 517, 518, 530, 532, 37122}
+)
+# Those that are true of any JPEG of ours, and which the standard asks of one.
+_CHROMA_COEFFICIENTS, _CHROMA_POSITION, _COMPONENTS = 529, 531, 37121
+_CENTRED = Entry(3, b"\1\0")
 
 
 def carried(picture: Picture, format: Format, strip: bool, notice: Notice) -> Picture:
@@ -22,25 +34,50 @@ def carried(picture: Picture, format: Format, strip: bool, notice: Notice) -> Pi
 
         picture = with_colours_for(picture, format, notice)
 
+    told: dict[str, None] = {}  # Pages repeat one another's notices.
+    lost: list[Part] = []
+
     def fitted(metadata: Metadata, size: tuple[int, int]) -> Metadata:
-        kept = metadata.stripped() if strip else _held(metadata.resized(*size), format, notice)
-        return _with_parts_held(kept, format, notice)
+        if strip:
+            metadata = metadata.stripped()
+        else:
+            metadata = _held(_current(metadata, size, format), format, told.setdefault)
+        # The encoder is left only the parts that are its own to write.
+        foreign = [part for part in metadata.parts if part.format != format.name]
+        lost.extend(p.lost(f"{format.label} cannot hold") if p.format else p for p in foreign)
+        return replace(metadata, parts=tuple(p for p in metadata.parts if p.format == format.name))
 
     pages = tuple(
         replace(page, metadata=fitted(page.metadata, size))
         for page, size in zip(picture.pages, picture.sizes, strict=False)
     )
-    return replace(picture, metadata=fitted(picture.metadata, picture.sizes[0]), pages=pages)
+    first = pages[0].metadata if pages else fitted(picture.metadata, picture.sizes[0])
+    for text in (*told, *notices(lost)):
+        notice(text)
+    return replace(picture, metadata=first, pages=pages)
 
 
-def _with_parts_held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:
-    """Leave the encoder only the parts that are its own to write, and report the others."""
-    for part in metadata.parts:
-        if not part.format:
-            notice(f"dropped {part.name}")
-        elif part.format != format.name:
-            notice(f"dropped {part.name}, which {format.label} cannot hold")
-    return replace(metadata, parts=tuple(p for p in metadata.parts if p.format == format.name))
+def _current(metadata: Metadata, size: tuple[int, int], format: Format) -> Metadata:
+    """The metadata with the new size, and without what it says of the old file's other bytes."""
+    exif = _without_storage(metadata.exif, format)
+    metadata = replace(metadata, exif=exif)
+    if Holds.EXIF in format.holds or not exif.tags:  # Otherwise one notice covers all of it.
+        metadata = metadata.with_losses(map(Part, exif.skipped))
+    if Holds.XMP in format.holds:
+        pointers = dangling_pointers(loss_is_told=any(part.content for part in metadata.parts))
+        metadata = with_xmp_edited(metadata, NO_THUMBNAILS, NO_EXTENSION, pointers)
+    return resized(metadata, size)
+
+
+def _without_storage(exif: Exif, format: Format) -> Exif:
+    of_jpeg = {_CHROMA_COEFFICIENTS, _CHROMA_POSITION, _COMPONENTS}
+    untrue = _STORAGE if format is JPEG else _STORAGE | of_jpeg
+    tags = exif.without(*untrue).tags
+    if isinstance(photo := tags.pop(PHOTO, None), dict) and photo.keys() - untrue:
+        tags[PHOTO] = {code: tag for code, tag in photo.items() if code not in untrue}
+    if _CHROMA_POSITION in tags:
+        tags[_CHROMA_POSITION] = _CENTRED
+    return replace(exif, tags=tags)
 
 
 def _held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:
@@ -54,6 +91,7 @@ def _held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:
         if metadata.text and Holds.TEXT not in holds and DESCRIPTION not in metadata.exif.tags:
             exif = metadata.exif.with_description("\n".join(metadata.comments))
             metadata = replace(metadata, exif=exif, text=())
+            notice(f"moved the text comments into the EXIF description, for {format.label}")
     resources = photoshop.summary(metadata.photoshop)
     for needs, name, present, words in (
         (Holds.DPI, "dpi", metadata.dpi, "the resolution (DPI)"),
