@@ -10,6 +10,8 @@ from resamp.image.picture import Model, Page, Picture, coloured_metadata
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
 
+OTHER_PAGES = Part("the metadata of the other pages")
+
 _PAGE_NUMBER = 297  # the EXIF tag
 
 
@@ -40,7 +42,7 @@ def joined(pages: list[Picture], notice: Notice) -> Picture:
     # Each page has its own metadata. The picture's serves where only the first page is written.
     metadata = pages[0].metadata
     if any(_says_more(page.metadata, metadata) for page in pages[1:]):
-        metadata = metadata.with_losses([Part("the metadata of the other pages")])
+        metadata = metadata.with_losses([OTHER_PAGES])
     sizes = [page.sizes[0] for page in pages]
     return pages[0].with_arrays(arrays, sizes=sizes, pages=stored, metadata=metadata)
 

@@ -1,16 +1,15 @@
 """Making metadata follow the pixels. What cannot follow is marked as lost."""
 
 import re
-import struct
 from collections.abc import Iterator
 from dataclasses import replace
 
 from resamp.geometry.movement import Movement
 from resamp.geometry.sizes import Shape
-from resamp.metadata import measures, photoshop
+from resamp.metadata import measures
 from resamp.metadata.exif import ORIENTATION
 from resamp.metadata.fields import ExifFields, TextFields, XmpFields
-from resamp.metadata.model import Metadata, Resource
+from resamp.metadata.model import Metadata
 from resamp.metadata.parts import STALE, Part, TrueWhile
 from resamp.metadata.photoshop_geometry import followed_resources
 from resamp.metadata.quantisation import Quantisation

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from resamp.metadata.exif import Exif
 from resamp.metadata.parts import Part
-from resamp.metadata.xmp.editing import stated_orientation
 from resamp.metadata.quantisation import Quantisation
+from resamp.metadata.xmp.editing import stated_orientation
 
 COMMENT = "Comment"
 

@@ -75,4 +75,4 @@ def _moved_path(data: bytes, movement: Movement) -> bytes | None:
     if not (np.abs(landed) < _FURTHEST).all():
         return None
     records["points"][knots] = np.rint(landed * _ONE).reshape(-1, 3, 2)
-    return records.tobytes()
+    return bytes(records.tobytes())

@@ -36,7 +36,9 @@ def exif_with_thumbnail_and_maker_note():
 
 
 def test_the_thumbnail_goes_and_the_maker_note_stays_where_it_was():
-    out = convert(saved(smooth(), "JPEG", exif=exif_with_thumbnail_and_maker_note()), "jpeg")
+    data, notices = saved(smooth(), "JPEG", exif=exif_with_thumbnail_and_maker_note()), []
+    out = convert(data, "jpeg", notices)
+    assert notices == ["dropped the EXIF thumbnail"]
     assert b"thumbnail" not in out
     assert opened(out).info["exif"][6 + 74 :].startswith(b"maker note")
     assert opened(out).getexif().get_ifd(34665) == {37500: b"maker note"}

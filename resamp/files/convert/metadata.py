@@ -5,6 +5,7 @@ from typing import Any
 
 from resamp.errors import Notice
 from resamp.files.formats import JPEG, TIFF, Format, Holds
+from resamp.image.pages import OTHER_PAGES
 from resamp.image.picture import Picture
 from resamp.metadata import photoshop
 from resamp.metadata.exif import DESCRIPTION, PHOTO, Entry, Exif
@@ -51,7 +52,8 @@ def carried(picture: Picture, format: Format, strip: bool, notice: Notice) -> Pi
         replace(page, metadata=fitted(page.metadata, size))
         for page, size in zip(picture.pages, picture.sizes, strict=False)
     )
-    first = pages[0].metadata if pages else fitted(picture.metadata, picture.sizes[0])
+    first = fitted(picture.metadata, picture.sizes[0])
+    lost = [part for part in lost if not (pages and part == OTHER_PAGES)]
     for text in (*told, *notices(lost)):
         notice(text)
     return replace(picture, metadata=first, pages=pages)

@@ -10,7 +10,13 @@ from resamp.metadata.xmp.packet import Packet
 
 _GOOGLE_CLUE = rb"GDepth|GImage|GFocus|GAudio|/1\.0/(?:depthmap|image|focus|audio)"
 _POINTER_CLUE = rb"MicroVideo|MotionPhoto|Directory|hdrgm|hdr-gain-map|dd/1\.0/device"
-_POINTERS = ("GCamera:MicroVideo", "GCamera:MotionPhoto", "Container:Directory", "hdrgm:", "Device:")
+_POINTERS = (
+    "GCamera:MicroVideo",
+    "GCamera:MotionPhoto",
+    "Container:Directory",
+    "hdrgm:",
+    "Device:",
+)
 
 
 def google_pictures(movement: Movement) -> Rule:

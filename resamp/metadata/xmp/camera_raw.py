@@ -40,7 +40,9 @@ def _follow(packet: Packet, movement: Movement) -> Iterator[Part]:
     if root.word("crs:HasCrop") == "true" and not _moved_crop(packet, movement):
         packet.remove(root.starting("crs:Crop", "crs:HasCrop"))
         yield Part("the Camera Raw crop").lost(STALE)
-    if packet.remove([each for each in root.starting(*_LOCAL) if each.children or each.text.strip()]):
+    if packet.remove(
+        [each for each in root.starting(*_LOCAL) if each.children or each.text.strip()]
+    ):
         yield Part("Camera Raw's local corrections").lost(STALE)
 
 

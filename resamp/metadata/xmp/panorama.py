@@ -15,7 +15,10 @@ _SIZE = ("GPano:CroppedAreaImageWidthPixels", "GPano:CroppedAreaImageHeightPixel
 _CORNER = ("GPano:CroppedAreaLeftPixels", "GPano:CroppedAreaTopPixels")
 _WHOLE = ("GPano:FullPanoWidthPixels", "GPano:FullPanoHeightPixels")
 _VALID = "GPano:LargestValidInteriorRect"
-_VALID_CORNER, _VALID_SIZE = (_VALID + "Left", _VALID + "Top"), (_VALID + "Width", _VALID + "Height")
+_VALID_CORNER, _VALID_SIZE = (
+    (_VALID + "Left", _VALID + "Top"),
+    (_VALID + "Width", _VALID + "Height"),
+)
 
 
 def panorama(movement: Movement) -> Rule:

@@ -61,7 +61,9 @@ def test_png_text_and_colour_chunks_are_carried():
 @pytest.mark.parametrize("name", ["jpeg", "png", "gif", "tga", "pnm", "tiff", "webp"])
 def test_a_comment_finds_a_place(name):
     data = saved(np.zeros((8, 8), np.uint8), "JPEG", comment="low tide")
-    assert b"low tide" in convert(convert(data, name), "png")
+    notices = []
+    assert b"low tide" in convert(convert(data, name, notices), "png")
+    assert ["EXIF description" in each for each in notices] == [True] * (name in ("tiff", "webp"))
 
 
 def test_iptc_is_carried_without_photoshops_thumbnail():
