@@ -28,6 +28,7 @@ _HEADER_BYTES = 8
 # The types of values, and how long a value of each type is. Type 129 is UTF-8 text.
 _BYTE, _ASCII, _SHORT, _LONG, _RATIONAL = 1, 2, 3, 4, 5
 _UNDEFINED, _SIGNED_RATIONAL, _DIRECTORY = 7, 10, 13
+_OPAQUE = (_UNDEFINED, _BYTE, _ASCII)  # writers use them all for the same values
 _LAYOUTS = {1: "B", 3: "H", 4: "I", 5: "II", 6: "b", 8: "h", 9: "i", 10: "ii", 11: "f", 12: "d"}
 _FIRST_64_BIT_TYPE = 16  # only BigTIFF has these
 _INCH, _CENTIMETRE = 2, 3  # units of resolution
@@ -184,7 +185,7 @@ def append_directory(
     for index, (code, tag) in enumerate(sorted(tags.items())):
         if isinstance(tag, dict):
             tag = _long(append_directory(block, base, tag, order, placed))
-        value = in_order(code, tag.data, order) if tag.kind == _UNDEFINED else _ordered(tag, order)
+        value = in_order(code, tag.data, order) if tag.kind in _OPAQUE else _ordered(tag, order)
         if len(value) > 4:
             offset = placed.get(code)
             if offset is None:
@@ -252,7 +253,7 @@ class _Reader:
                 if code == _MAKER_NOTE:
                     self.maker_note_offset = self.number(value)
                 data = value[:size] if size <= len(value) else self._bytes(self.number(value), size)
-                if data and kind == _UNDEFINED:
+                if data and kind in _OPAQUE:
                     tags[code] = Entry(kind, as_little_endian(code, data, self.order))
                 elif data:
                     tags[code] = Entry(kind, _ordered(Entry(kind, data), self.order))
