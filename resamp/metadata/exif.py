@@ -51,12 +51,12 @@ class Entry(NamedTuple):
         return len(self.data) // _VALUE_BYTES[self.kind]
 
     def numbers(self, most: int) -> list[float]:
-        """The first values. NaN stands for what is no finite number."""
+        """The first values. NaN stands for what is no number of a likely size."""
         if self.kind not in _LAYOUTS:
             return [math.nan]
         data = self.data[: most * _VALUE_BYTES[self.kind]]
         terms = ((*each, 1) for each in struct.iter_unpack("<" + _LAYOUTS[self.kind], data))
-        return [top / low if low and math.isfinite(top) else math.nan for top, low, *_ in terms]
+        return [top / low if low and abs(top) < 2**32 else math.nan for top, low, *_ in terms]
 
 
 Directory: TypeAlias = dict[int, "Entry | Directory"]

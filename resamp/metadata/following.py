@@ -92,7 +92,7 @@ def _followed(metadata: Metadata, movement: Movement, from_stored: bool) -> Meta
         parts=tuple(_followed_part(part, movement) for part in metadata.parts),
     )
     moved = moved.with_losses(losses + lost_resources)
-    return with_xmp_edited(moved, *_xmp_rules(movement, from_stored))
+    return with_xmp_edited(moved, *_xmp_rules(movement, from_stored)) if moved.xmp else moved
 
 
 def _xmp_rules(movement: Movement, from_stored: bool) -> Iterator[Rule]:

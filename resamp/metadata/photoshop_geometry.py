@@ -16,6 +16,7 @@ _RECORD = np.dtype([("kind", ">u2"), ("points", ">i4", (3, 2))])
 _KNOTS = (1, 2, 4, 5)
 _CLIPBOARD = 7  # the bounds that a path had when it was copied
 _ONE = 1 << 24
+_LONGEST = 1e6  # no pixel is so many times as wide as it is high
 _FURTHEST = 16  # the format's limit, in widths or heights
 
 
@@ -55,7 +56,7 @@ def _followed_resource(resource: Resource, movement: Movement) -> bytes | Part:
     if number == photoshop.PIXEL_ASPECT and len(data) == photoshop.PIXEL_ASPECT_BYTES:
         # A version is followed by a pixel's width over its height.
         (ratio,) = struct.unpack(">4xd", data)
-        density = printed((1, ratio), movement) if ratio > 0 else None
+        density = printed((1, ratio), movement) if 1 / _LONGEST < ratio < _LONGEST else None
         return data[:4] + struct.pack(">d", density[1] / density[0]) if density else LOST_ASPECT
     return data
 

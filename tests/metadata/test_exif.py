@@ -11,6 +11,7 @@ from files.support import (
 from hypothesis import given
 from hypothesis import strategies as st
 from metadata.support import camera_exif
+from PIL import Image
 
 from resamp.metadata.exif import Exif
 
@@ -63,3 +64,54 @@ def test_malformed_exif_is_only_a_notice(name, damage):
     notices = []
     assert not opened(convert(data, "jpeg", notices)).getexif()
     assert notices == ["dropped malformed EXIF data"]
+
+
+def with_photo_tags(order, tags):
+    exif = Image.Exif()
+    exif.endian = order
+    exif[34665] = tags
+    return exif
+
+
+@pytest.mark.parametrize("name", ["jpeg", "tiff", "png"])
+@pytest.mark.parametrize(
+    ("order", "encoding", "text"),
+    [(">", "utf-16-be", "北斎"), ("<", "utf-16-le", "一"), (">", "utf-16-le", "From Windows")],
+)
+def test_a_unicode_comment_has_the_byte_order_that_is_written(name, order, encoding, text):
+    exif = with_photo_tags(order, {37510: b"UNICODE\0" + text.encode(encoding)})
+    written = opened(convert(saved(smooth(), "JPEG", exif=exif), name)).getexif()
+    encoding = "utf-16-le" if written.endian == "<" else "utf-16-be"
+    assert written.get_ifd(34665)[37510][8:].decode(encoding) == text
+
+
+def test_opaque_tables_have_the_byte_order_that_is_written():
+    def tables(order):
+        response = struct.pack(f"{order}HH2s2i", 1, 1, b"a\0", -3, 2)
+        return {41730: struct.pack(f"{order}HH4B", 2, 2, 0, 1, 1, 2), 34856: response}
+
+    data = saved(smooth(), "JPEG", exif=with_photo_tags(">", tables(">")))
+    assert opened(convert(data, "tiff")).getexif().get_ifd(34665) == tables("<")
+    assert opened(convert(data, "jpeg")).getexif().get_ifd(34665) == tables(">")
+
+
+@pytest.mark.parametrize(
+    ("code", "kind", "lost"),
+    [(999, 77, "EXIF tags of unknown type"), (330, 4, "further directories in the EXIF data")],
+)
+def test_what_is_skipped_is_told_unless_all_is_stripped(code, kind, lost):
+    block = b"Exif\0\0II*\0" + struct.pack("<IHHHIII", 8, 1, code, kind, 1, 8, 0)
+    data, notices = saved(smooth(), "JPEG", exif=block), []
+    convert(data, "png", notices)
+    convert(data, "png", notices, strip=True)
+    assert notices == [f"dropped {lost}"]
+
+
+@pytest.mark.parametrize(("name", "position"), [("jpeg", 1), ("png", None)])
+def test_tags_on_storage_are_true_of_the_new_file(name, position):
+    exif = with_photo_tags("<", {37122: 4.0, 40965: {4097: 999, 4098: 999}})
+    exif.update({530: (2, 1), 531: 2})
+    written = opened(convert(saved(smooth(), "JPEG", exif=exif), name)).getexif()
+    assert (written.get(530), written.get(531)) == (None, position)
+    assert 37122 not in written.get_ifd(34665)
+    assert written.get_ifd(40965) == {4097: 32, 4098: 24}

@@ -8,7 +8,7 @@ from resamp.metadata.parts import STALE, Part
 from resamp.metadata.xmp.editing import Rule
 from resamp.metadata.xmp.packet import Packet
 
-_GOOGLE_CLUE = rb"GDepth|GImage|GFocus|GAudio|/1\.0/(?:depthmap|image|focus|audio)"
+_GOOGLE_CLUE = rb"GDepth|GImage|GFocus|/1\.0/(?:depthmap|image|focus)"
 _POINTER_CLUE = rb"MicroVideo|MotionPhoto|Directory|hdrgm|hdr-gain-map|dd/1\.0/device"
 _POINTERS = (
     "GCamera:MicroVideo",

@@ -13,6 +13,7 @@ from resamp.metadata.xmp.namespaces import customary_prefix
 
 _WRAPPERS = ("rdf:RDF", "rdf:Description", "rdf:Bag", "rdf:Seq", "rdf:Alt")
 _DEEPEST = 100
+_PLACES = 15  # on either side of the point, which keeps later arithmetic finite
 _OPENING, _CLOSING = b"<packet>", b"</packet>"
 _ATTRIBUTE = rb"""\s+([^\s=]+)\s*=\s*("[^"]*"|'[^']*')"""
 _START_TAG = rb"<[^\s/>]+(?:%b)*\s*/?>" % _ATTRIBUTE
@@ -92,13 +93,13 @@ class Packet:
 
 
 def number_from(text: str) -> float:
-    """A decimal or a ratio such as 300/1; NaN for anything else."""
+    """A decimal or a ratio such as 300/1; NaN for anything else, or one too large to be meant."""
     top, _, bottom = text.partition("/")
     try:
         value = float(top) / float(bottom or 1)
     except (ValueError, ZeroDivisionError):
         return math.nan
-    return value if math.isfinite(value) else math.nan
+    return round(value, _PLACES) if abs(value) < 10**_PLACES else math.nan
 
 
 def decimal(value: float) -> str:

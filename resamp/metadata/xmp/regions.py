@@ -23,7 +23,7 @@ _BOUNDARY = [f"Iptc4xmpExt:rb{letters}" for letters in ("X", "Y", "W", "H", "Rx"
 def regions(movement: Movement, from_stored: bool) -> Rule:
     """Move each region, or remove it. `from_stored` marks the turn to upright.
 
-    The MWG's and Microsoft's regions lie on the stored picture, and the IPTC's on the upright one.
+    Regions lie on the stored picture, unless the size that the MWG's state is the upright one's.
     """
     return Rule(_CLUE, partial(_follow, movement=movement, from_stored=from_stored))
 
@@ -40,8 +40,8 @@ def _follow(packet: Packet, movement: Movement, from_stored: bool) -> Iterator[P
     size = [each.number(name) for each in sizes[:1] for name in ("stDim:w", "stDim:h")]
     width, height = size if size and all(side > 0 for side in size) else movement.source[::-1]
     fits = has_shape(width, height, movement.source)
-    if from_stored and not fits:
-        return  # Some programs mark the upright picture. If it is not that either, it goes later.
+    if from_stored and not fits and has_shape(width, height, movement.output):
+        return
 
     def each_of(path: tuple[str, ...], move: Callable[[Property], bool]) -> Iterator[Part]:
         items = root.all(*path, "rdf:li")
@@ -63,8 +63,7 @@ def _follow(packet: Packet, movement: Movement, from_stored: bool) -> Iterator[P
 
     yield from each_of(("mwg-rs:Regions", "mwg-rs:RegionList"), move_mwg)
     yield from each_of(("MP:RegionInfo", "MPRI:Regions"), move_microsoft)
-    if not from_stored:
-        yield from each_of(("Iptc4xmpExt:ImageRegion",), move_iptc)
+    yield from each_of(("Iptc4xmpExt:ImageRegion",), move_iptc)
     for each in sizes:
         packet.set_numbers(each, {"stDim:w": movement.output[1], "stDim:h": movement.output[0]})
     if not movement.keeps_directions and packet.remove(_angles(root)):
