@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from resamp.errors import Notice
+from resamp.files.access import hand_on
+from resamp.files.descriptors import descriptor_named
 
 TEMPORARY_PREFIX = ".resamp-"
 
@@ -21,9 +23,15 @@ def atomic_output(
 ) -> Iterator[BinaryIO]:
     """A stream whose content takes the name `path` only if the block succeeds.
 
-    A replaced file hands on its permissions and, where allowed, its owner. With `durable`, the
-    content reaches the disk before it replaces a file. Failures are `OSError`s.
+    A replaced file hands on its owner, permissions, access list and extended attributes, and
+    `notice` hears of what could not be kept. With `durable`, the content reaches the disk before
+    it replaces a file. Devices, pipes and open descriptors are written directly. Failures are
+    `OSError`s.
     """
+    if (opened := descriptor_named(path)) is not None:
+        with os.fdopen(opened, "wb", closefd=False) as stream:
+            yield stream
+        return
     try:
         existing = path.stat()
     except FileNotFoundError:
@@ -36,7 +44,8 @@ def atomic_output(
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
 
     target = path.resolve()
-    temporary = target.with_name(f"{TEMPORARY_PREFIX}{os.getpid()}-{os.urandom(8).hex()}.tmp")
+    temporary = target.with_name(temporary_name())
+    notices = []
     mode = 0o600 if existing else 0o666
     try:
         nameless = _open_nameless(target.parent, mode)
@@ -46,18 +55,26 @@ def atomic_output(
             yield stream
             stream.flush()
             if existing:
-                _inherit(descriptor, existing)
+                notices = hand_on(target, existing, descriptor)
                 if durable:
                     os.fsync(descriptor)
             if nameless is not None:
                 _name(descriptor, temporary)
         temporary.replace(target)
-        if notice and existing and existing.st_nlink > 1:
-            notice("other hard links to the replaced file still hold the old picture")
     except BaseException:
         with suppress(OSError):
             temporary.unlink()
         raise
+    if existing and existing.st_nlink > 1:
+        notices.append("other hard links to the replaced file still hold the old picture")
+    if notice:
+        for text in notices:
+            notice(text)
+
+
+def temporary_name() -> str:
+    """A new hidden name, which tells what process made it."""
+    return f"{TEMPORARY_PREFIX}{os.getpid()}-{os.urandom(8).hex()}.tmp"
 
 
 def remove_leftovers(target: Path, pid: int) -> None:
@@ -71,7 +88,7 @@ def remove_leftovers(target: Path, pid: int) -> None:
 def make_folders(folder: Path) -> None:
     """Make a folder and its missing parents, without the recursion of `Path.mkdir`."""
     missing = []
-    while not folder.is_dir() and folder != folder.parent:
+    while not folder.exists() and folder != folder.parent:
         missing.append(folder)
         folder = folder.parent
     for each in reversed(missing):
@@ -93,14 +110,3 @@ def _name(descriptor: int, path: Path) -> None:
         os.link(str(descriptor), path, src_dir_fd=folder, follow_symlinks=True)
     finally:
         os.close(folder)
-
-
-def _inherit(descriptor: int, existing: os.stat_result) -> None:
-    if os.name != "posix":
-        return
-    # Each step is refused to some users and by some file systems, and none is worth a failure.
-    for owner, group in ((-1, existing.st_gid), (existing.st_uid, -1)):
-        with suppress(OSError):
-            os.fchown(descriptor, owner, group)
-    with suppress(OSError):
-        os.fchmod(descriptor, stat.S_IMODE(existing.st_mode))
