@@ -11,6 +11,8 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
 
+from resamp.cpu_quota import allowed_cores
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -20,10 +22,9 @@ _limit: ContextVar[int | None] = ContextVar("resamp_threads", default=None)
 
 
 def cores() -> int:
-    """How many cores this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """How many cores this process may run on, and keep busy within its CPU quota."""
+    present = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(filter(None, (present, allowed_cores())), default=1)
 
 
 def count() -> int:
