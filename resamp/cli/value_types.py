@@ -10,9 +10,10 @@ from click.shell_completion import CompletionItem
 
 from resamp.colour.parsing import Backdrop
 from resamp.files.formats import FORMATS, format_named
-from resamp.numerals import parse_number
+from resamp.numerals import name_key, parse_angle, parse_number, with_plain_dashes
 
-_BY = "[x\N{MULTIPLICATION SIGN}]"
+_BY = r"\s*[x*\N{MULTIPLICATION SIGN}]\s*"
+_SIDE = r"(?:(\d{1,18})(?: ?px)?)?"
 
 
 class Parsed(click.ParamType):  # type: ignore[type-arg]
@@ -53,16 +54,28 @@ class KernelSpec(click.ParamType):  # type: ignore[type-arg]
         ]
 
 
+class _Words(click.Choice):  # type: ignore[type-arg]
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        spellings = {name_key(word): word for word in self.choices}
+        return super().convert(spellings.get(name_key(str(value)), value), param, ctx)
+
+
 def choice(*words: str) -> "click.Choice[str]":
-    """One of the words, in any letter case."""
-    return click.Choice(words, case_sensitive=False)
+    """One of the words, in any letter case, and with its parts joined in any way."""
+    return _Words(words, case_sensitive=False)
 
 
 def numbers(name: str, count: int) -> Parsed:
-    """Exactly `count` numbers between commas or spaces, as fractions."""
+    """Exactly `count` numbers between commas or spaces, as fractions.
+
+    Commas are decimal marks only where semicolons part the text into just that many numbers.
+    """
 
     def parse(text: str) -> tuple[Fraction, ...]:
-        values = tuple(map(parse_number, re.findall(r"[^\s,;\[\]]+", text)))
+        words = re.findall(r"[^\s,;\[\]()]+", text)
+        if len(words) != count and text.count(";") == count - 1:
+            words = text.split(";")
+        values = tuple(map(parse_number, words))
         if len(values) != count:
             raise ValueError(f"it takes {count} numbers between commas, not {len(values)}")
         return values
@@ -72,6 +85,9 @@ def numbers(name: str, count: int) -> Parsed:
 
 def _scale(text: str) -> tuple[Fraction, Fraction]:
     """Read `4`, `4x`, `50%` or `2x3`, which is across by down, as (down, across)."""
+    if pair := re.fullmatch(r"([1-9]\d*),([1-9]\d*)", text.strip()):
+        across, down = pair.groups()
+        raise ValueError(f"{text!r} is ambiguous; write {across}.{down} or {across}x{down}")
     parts = re.split(_BY, re.sub(f"{_BY}$", "", text.strip().lower()))
     try:
         values = [
@@ -86,7 +102,7 @@ def _scale(text: str) -> tuple[Fraction, Fraction]:
 
 def _box(text: str) -> tuple[int | None, int | None]:
     """Read `800x600`, `800x` or `x600` as (height, width)."""
-    match = re.fullmatch(rf"(\d{{0,18}}){_BY}(\d{{0,18}})", text.strip().lower())
+    match = re.fullmatch(rf"{_SIDE}{_BY}{_SIDE}", text.strip().lower())
     width, height = (int(side) if side else None for side in match.groups()) if match else (0, 0)
     if 0 in (width, height) or not (width or height):
         raise ValueError(f"{text!r} is not a size in pixels, such as 800x600, 800x or x600")
@@ -102,7 +118,7 @@ def _whole_size(text: str) -> tuple[int, int]:
 
 def _amount(text: str) -> int:
     """Read `50000`, `200k`, `1.5MB` or `2GiB`."""
-    match = re.fullmatch(r"([\d._e+]+) ?([kmg]?)(i?)b?", text.strip().lower())
+    match = re.fullmatch(r"([\d.,_e+]+) ?([kmg]?)(i?)b?", text.strip().lower())
     if match:
         unit = (1024 if match[3] else 1000) ** " kmg".index(match[2] or " ")
         if (amount := int(parse_number(match[1]) * unit)) > 0:
@@ -119,8 +135,8 @@ def _format(text: str) -> str:
 
 
 AMOUNT = Parsed("N", _amount)
-ANGLE = Parsed("DEGREES", parse_number)
-BACKGROUND = Parsed("COLOUR", Backdrop.parse)
+ANGLE = Parsed("DEGREES", parse_angle)
+BACKGROUND = Parsed("COLOUR", lambda text: Backdrop.parse(with_plain_dashes(text)))
 BOX = Parsed("WxH", _box)
 FORMAT = Parsed("FORMAT", _format)
 SCALE = Parsed("SCALE", _scale)

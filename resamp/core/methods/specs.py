@@ -1,14 +1,17 @@
 """From the kernel specs that users type, such as `cubic:b=1/3,c=1/3`, to methods."""
 
+import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import TypeAlias
 
 from resamp.checks import shown
 from resamp.core.method import Convolution, Method
 from resamp.core.methods.catalogue import BY_NAME
-from resamp.core.methods.entry import Entry
+from resamp.core.methods.entry import Choice, Entry
 from resamp.errors import ResampError
 from resamp.kernels.kernel import Kernel
+from resamp.numerals import name_key
 
 KernelArgument: TypeAlias = str | Kernel | Method
 """What a caller may give as `kernel`: a spec, their own kernel, or a result of `parse_kernel`."""
@@ -19,16 +22,19 @@ def read_spec(spec: str) -> tuple[Entry, dict[str, float | str | None]]:
     name, _, settings = _as_text(spec).lower().partition(":")
     entry = _entry_named(name.strip())
     given: dict[str, float | str | None] = {}
-    for setting in filter(str.strip, settings.split(",")):
+    # No key starts with a digit, so a comma between digits is a decimal mark.
+    for setting in filter(str.strip, re.split(r";|(?<!\d),|,(?!\d)", settings)):
         key, _, text = (part.strip() for part in setting.partition("="))
+        key = _spelled(key, entry.parameters)
         if key not in entry.parameters:
             valid = ", ".join(entry.parameters) or "no parameters"
             raise ResampError(f"{entry.name} has no parameter {key!r}; it takes {valid}")
         if key in given:
             raise ResampError(f"{entry.name}: {key} is given twice")
         parameter = entry.parameters[key]
+        words = parameter.words if isinstance(parameter, Choice) else ()
         try:
-            given[key] = parameter.parse(text)
+            given[key] = parameter.parse(_spelled(text, words))
         except ValueError:
             raise ResampError(f"{entry.name}: {key} must be {parameter}, not {text!r}") from None
     return entry, {key: given.get(key, one.default) for key, one in entry.parameters.items()}
@@ -62,7 +68,14 @@ def _built(spec: str) -> Kernel | Method:
     return entry.build(**values)
 
 
+def _spelled(typed: str, names: Iterable[str]) -> str:
+    """The name that was meant, however its parts were joined, or else what was typed."""
+    key = name_key(typed)
+    return next((name for name in names if name_key(name) == key), typed)
+
+
 def _entry_named(name: str) -> Entry:
+    name = name if name in BY_NAME else _spelled(name, BY_NAME)
     if name in BY_NAME:
         return BY_NAME[name]
     from difflib import get_close_matches
