@@ -1,9 +1,14 @@
 """Running jobs on Dask workers that see the same files under the same paths."""
 
+import threading
+import time
+from asyncio import CancelledError
 from collections.abc import Generator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from resamp import process, threads
@@ -13,6 +18,7 @@ from resamp.pipeline.recipe import Recipe
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 30
+_POLL_SECONDS = 1
 _IN_FLIGHT = 1024
 
 
@@ -31,20 +37,56 @@ class Cluster:
             ) from None
         process.silence_logs("distributed", "distributed.client")  # each has a level of its own
         with self._connect(distributed) as client:
-            names, waiting = {}, iter(jobs)
-            completed = distributed.as_completed(loop=client.loop)
+            waiting = iter(jobs)
+            ended: SimpleQueue[tuple[str, Any] | None] = SimpleQueue()
+            results: SimpleQueue[Outcome | ResampError] = SimpleQueue()
+            futures = set()  # Dask forgets a job whose future nobody holds.
 
-            def submit(count: int) -> None:
-                for job in islice(waiting, count):
-                    future = client.submit(_work, _anchored(job), recipe, pure=False)
-                    names[future.key] = job.name
-                    completed.add(future)
+            def submit(job: Job) -> None:
+                future = client.submit(_work, _anchored(job), recipe, pure=False)
+                futures.add(future)
+                future.add_done_callback(lambda done: ended.put((job.name, done)))
 
-            submit(_IN_FLIGHT)
-            for future in completed:
-                yield self._outcome(distributed, client, future, names.pop(future.key))
-                future.release()
-                submit(1)
+            def collect() -> None:
+                # Fetching a result waits for ever if it has died with the last worker.
+                for name, future in iter(ended.get, None):
+                    results.put(self._outcome(distributed, client, future, name))
+                    futures.discard(future)
+                    future.release()
+
+            threading.Thread(target=collect, daemon=True).start()
+            try:
+                for job in islice(waiting, _IN_FLIGHT):
+                    submit(job)
+                for _ in jobs:
+                    if isinstance(result := self._next(client, results), ResampError):
+                        raise result
+                    yield result
+                    if following := next(waiting, None):
+                        submit(following)
+            finally:
+                ended.put(None)
+
+    def _next(
+        self, client: Any, results: SimpleQueue[Outcome | ResampError]
+    ) -> Outcome | ResampError:
+        """The next result. A job may take any time, as long as there is a worker."""
+        deserted_since = None
+        while True:
+            with suppress(Empty):
+                return results.get(timeout=_POLL_SECONDS)
+            if self._has_workers(client):
+                deserted_since = None
+            elif deserted_since is None:
+                deserted_since = time.monotonic()
+            elif time.monotonic() - deserted_since >= _WORKER_SECONDS:
+                raise ResampError(f"the scheduler at {self.address} has no workers left")
+
+    def _has_workers(self, client: Any) -> bool:
+        try:
+            return bool(client.nthreads())
+        except Exception:  # Dask has no one class for a connection that has gone.
+            raise ResampError(f"lost the scheduler at {self.address}") from None
 
     def _connect(self, distributed: Any) -> Any:
         try:
@@ -62,15 +104,17 @@ class Cluster:
             raise ResampError(f"the scheduler at {self.address} has no workers") from None
         return client
 
-    def _outcome(self, distributed: Any, client: Any, future: Any, name: str) -> Outcome:
+    def _outcome(
+        self, distributed: Any, client: Any, future: Any, name: str
+    ) -> Outcome | ResampError:
         try:
             outcome: Outcome = future.result()
         except distributed.KilledWorker:
             return Outcome(name, "every worker that took this file died")
-        except Exception as error:
+        except (Exception, CancelledError) as error:
             # A job reports its own OSErrors, so one that is raised here is the connection's.
             if isinstance(error, OSError) or future.cancelled() or client.status != "running":
-                raise ResampError(f"lost the scheduler at {self.address}") from None
+                return ResampError(f"lost the scheduler at {self.address}")
             return Outcome(name, f"the worker failed: {error}")
         return outcome
 

@@ -89,3 +89,36 @@ def test_an_unreachable_scheduler_is_one_line(start, noise, files, scheme):
         err = process.communicate(timeout=60)[1].decode()
     assert err == f"resamp: cannot reach a Dask scheduler at {address}\n"
     assert (process.returncode, files()) == (1, ["a.png"])
+
+
+IMPATIENT = """
+import sys
+from resamp.batch import cluster
+from resamp.cli import main
+
+connect = cluster.Cluster._connect
+def connect_then_shorten(*arguments):
+    client = connect(*arguments)
+    cluster._WORKER_SECONDS, cluster._POLL_SECONDS = 0.5, 0.05
+    return client
+cluster.Cluster._connect = connect_then_shorten
+main(sys.argv[1:])
+"""
+
+
+def test_losing_the_last_worker_is_one_line(cluster, noise, files):
+    address, _, *workers = cluster
+    noise(*(f"in/{n}.png" for n in range(99)))
+    line = f"warp --lens 0,0.1,0 --size 600x600 in -o out --scheduler {address}"
+    command = [sys.executable, "-c", IMPATIENT, *line.split()]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            while not files("out") and process.poll() is None:
+                time.sleep(0.005)
+            for worker in workers:
+                worker.kill()
+            err = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert err == f"resamp: the scheduler at {address} has no workers left\n"
+    assert process.returncode == 1
