@@ -1,11 +1,11 @@
 """Jobs that get in each other's way: a shared output, or an output that is an input."""
 
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
 from resamp.batch.inputs import Input
 from resamp.batch.jobs import Job, Outcome
+from resamp.batch.places import Places
 from resamp.errors import ResampError
 
 
@@ -18,13 +18,14 @@ def resolve(
     """
     if skip_existing:
         jobs = _without_earlier_results(jobs)
-    kept = _distinct([job for job in jobs if not job.optional])
+    places = Places()
+    kept = _distinct([job for job in jobs if not job.optional], places)
     if skip_existing:
         kept = [job for job in kept if not _is_done(job)]
     if not in_place:
         _protect([one for one in inputs if not one.optional], kept)
     passed_over = []
-    for job, obstacle in _optional_jobs(inputs, jobs):
+    for job, obstacle in _optional_jobs(inputs, jobs, places):
         if skip_existing and _is_done(job):
             continue
         if obstacle:
@@ -34,32 +35,39 @@ def resolve(
     return kept, passed_over
 
 
-def _optional_jobs(inputs: list[Input], jobs: list[Job]) -> Iterator[tuple[Job, str | None]]:
+def _optional_jobs(
+    inputs: list[Input], jobs: list[Job], places: Places
+) -> Iterator[tuple[Job, str | None]]:
     """Each distinct optional job, and what stands in its way."""
     if not any(job.optional for job in jobs):
         return
-    writers = {_real(job.target): job for job in jobs if not job.optional}
+    writers = {places.name_of(job.target): job for job in jobs if not job.optional}
     names = {_identity(one.source): one.name for one in inputs}
     for job in (job for job in jobs if job.optional):
-        writer = writers.setdefault(_real(job.target), job)
+        writer = writers.setdefault(places.name_of(job.target), job)
         if (identity := _identity(job.target)) and identity in names:
             yield job, f"its output would replace the input {names[identity]}"
-        elif _real(job.source) in writers:
-            yield job, f"the output for {writers[_real(job.source)].name} replaces it"
+        elif places.name_of(job.source) in writers:
+            yield job, f"the output for {writers[places.name_of(job.source)].name} replaces it"
         elif writer is job:
             yield job, None
-        elif _real(writer.source) != _real(job.source):
+        elif places.name_of(writer.source) != places.name_of(job.source):
             yield job, f"{writer.name} has the same output, {job.target or 'standard output'}"
 
 
-def _distinct(jobs: list[Job]) -> list[Job]:
+def _distinct(jobs: list[Job], places: Places) -> list[Job]:
     """Drop a job that is listed twice; refuse different inputs that share an output."""
     by_target: dict[str | None, Job] = {}
     for job in jobs:
-        other = by_target.setdefault(_real(job.target), job)
-        if other is not job and _real(other.source) != _real(job.source):
+        other = by_target.setdefault(places.name_of(job.target), job)
+        if other is not job and places.name_of(other.source) != places.name_of(job.source):
             target = job.target or "standard output"
-            raise ResampError(f"{other.name} and {job.name} would both be written to {target}")
+            alias = (
+                "" if str(other.target) == str(job.target) else f", which is also {other.target}"
+            )
+            raise ResampError(
+                f"{other.name} and {job.name} would both be written to {target}{alias}"
+            )
     return list(by_target.values())
 
 
@@ -71,13 +79,6 @@ def _without_earlier_results(jobs: list[Job]) -> list[Job]:
     """An input that is another's output was made by the run that is being resumed."""
     results = {_identity(job.target) for job in jobs if _is_done(job)}
     return [job for job in jobs if _identity(job.source) not in results]
-
-
-def _real(path: Path | bytes | None) -> str | None:
-    """A name that is the same for all paths to one place, whether or not a file is there."""
-    if isinstance(path, bytes):
-        return f"stream {id(path)}"
-    return os.path.normcase(os.path.realpath(path)) if path else None
 
 
 def _protect(inputs: list[Input], jobs: list[Job]) -> None:

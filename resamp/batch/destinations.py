@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from resamp.errors import ResampError
+from resamp.files.descriptors import STANDARD_OUTPUT, dash_for, descriptor_named
 from resamp.files.formats import FORMATS, Format, format_named
 
 FIELDS = ("dir", "stem", "ext", "width", "height", "kernel")
@@ -22,6 +23,7 @@ class Destination(NamedTuple):
     @staticmethod
     def of_option(text: str) -> "Destination":
         """Read the value of -o."""
+        text = dash_for(text, STANDARD_OUTPUT)
         fields = [match[1] for match in _FIELD.finditer(text) if match[1] is not None]
         if _is_folder(text):
             return Destination("folder", text)
@@ -30,12 +32,14 @@ class Destination(NamedTuple):
             raise ResampError(f"-o has no field {{{unknown[0]}}}; it has {known}")
         if fields:
             return Destination("template", text + "{stem}.{ext}" * _ends_as_folder(text))
-        is_file = text == "-" or (format_named(Path(text).suffix) and not _ends_as_folder(text))
+        is_stream = text == "-" or descriptor_named(text) is not None
+        is_file = is_stream or (format_named(Path(text).suffix) and not _ends_as_folder(text))
         return Destination("file" if is_file else "folder", text)
 
     @staticmethod
     def of_argument(text: str, source: str) -> "Destination":
         """Read OUT, which is never a template."""
+        text = dash_for(text, STANDARD_OUTPUT)
         folder = _ends_as_folder(text) or any(_is_folder(path) for path in (text, source))
         return Destination("folder" if folder and text != "-" else "file", text)
 

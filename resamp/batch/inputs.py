@@ -3,13 +3,17 @@
 import os
 import stat
 import sys
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from resamp.batch import unreadable
 from resamp.batch.destinations import Destination
 from resamp.batch.jobs import Outcome
 from resamp.errors import os_cause
+from resamp.files.atomic import TEMPORARY_PREFIX
 from resamp.files.formats import HEAD_BYTES, TIFF, Format, format_named, sniff
 
 
@@ -37,7 +41,10 @@ class Input(NamedTuple):
 def find_inputs(
     paths: Sequence[str], recursive: bool, destination: Destination
 ) -> list[Input | Outcome]:
-    """Each input in order, or the outcome of one that cannot be reached."""
+    """Each input in order, or the outcome of one that cannot be reached.
+
+    An outcome with no error is a folder's notice, and stands for no file of the run.
+    """
     found = list(_at_paths(paths, recursive, destination))
     if any(isinstance(one, Input) and not one.optional for one in found):
         return found
@@ -80,25 +87,57 @@ def _opened(name: str, place: Path) -> Input | Outcome:
 
 def _in_folder(top: Path, recursive: bool, destination: Destination) -> Iterator[Input | Outcome]:
     errors: list[OSError] = []
-    outputs: set[str] = set()
-    found = False
-    for folder, children, names in os.walk(top, onerror=errors.append):
-        here = Path(folder)
-        if output := destination.folder_for(here):
-            outputs.add(os.path.realpath(output))
-        children[:] = sorted(
-            c for c in children if recursive and os.path.realpath(here / c) not in outputs
-        )
-        for path in (here / name for name in sorted(names)):
-            if _is_special(path):
+    found = passed_over = False
+    for folder, names in _walk(top, recursive, destination, errors.append):
+        unread = defaultdict(list)
+        for path in (folder / name for name in names):
+            if path.name.startswith(TEMPORARY_PREFIX) or _is_special(path):
                 continue
             if _wanted(path, one := _opened(str(path), path.relative_to(top))):
                 found = True
                 yield _as_listed(one)
+            elif description := unreadable.description_of(path):
+                unread[description].append(path.name)
+        if unread:
+            passed_over = True
+            notices = tuple(unreadable.notice_for(*kind) for kind in unread.items())
+            yield Outcome(str(folder), notices=notices)
     yield from (Outcome(str(error.filename), os_cause(error)) for error in errors)
     if not found and not errors:
+        images = "images that resamp reads" if passed_over else "images"
         hint = "" if recursive else "; -r looks in its subfolders too"
-        yield Outcome(str(top), f"no images in this folder{hint}")
+        yield Outcome(str(top), f"no {images} in this folder{hint}")
+
+
+def _walk(
+    top: Path, recursive: bool, destination: Destination, failed: Callable[[OSError], object]
+) -> Iterator[tuple[Path, list[str]]]:
+    """Each folder and its files' names, in order, without linked folders and those for outputs."""
+    outputs = set()
+    waiting = [top]
+    while waiting:
+        folder = waiting.pop()
+        try:
+            if folder is not top and _identity(folder) in outputs:
+                continue
+            # Only the first step of `os.walk` is taken, since the others recurse.
+            _, children, names = next(os.walk(folder, onerror=failed), ("", [], []))
+            if recursive:
+                inner = (folder / name for name in sorted(children, reverse=True))
+                waiting += (path for path in inner if not os.path.islink(path))  # noqa: PTH114
+        except OSError as error:
+            failed(error)
+            continue
+        if output := destination.folder_for(folder):
+            with suppress(OSError):  # One that is not there yet cannot be met.
+                outputs.add(_identity(output))
+        yield folder, sorted(names)
+
+
+def _identity(folder: Path) -> tuple[int, int] | str:
+    """What tells a folder from all others. Some file systems number nothing."""
+    status = folder.stat()
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(folder)
 
 
 def _as_listed(one: Input | Outcome) -> Input | Outcome:
@@ -118,5 +157,5 @@ def _is_special(path: Path) -> bool:
 def _wanted(path: Path, one: Input | Outcome) -> bool:
     """Images, and also what is named as one: a damaged photo must be reported, not passed over."""
     if isinstance(one, Input) and one.format:
-        return not one.foreign and not path.name.startswith(".resamp-")
+        return not one.foreign
     return bool(format_named(path.suffix)) and not path.name.startswith(".")

@@ -29,9 +29,11 @@ def _run(arguments: Sequence[str]) -> int:
     import click
 
     from resamp.cli.group import resamp
+    from resamp.cli.path_parameters import interpret_paths
     from resamp.cli.reporting import say
     from resamp.errors import ResampError, os_cause
 
+    interpret_paths(resamp)
     try:
         if "_RESAMP_COMPLETE" in os.environ:
             resamp.main([], "resamp")
