@@ -17,6 +17,10 @@ from resamp.numerals import with_plain_dashes
 
 _COLUMNS = "source x, source y, output x, output y"
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"\W*(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average)[\"':]*[\s,;|]+[-+\"'.\d]",
+    re.IGNORECASE,
+)
 # East Asian keyboards type wide punctuation, and fixed-width exports pad with zero bytes.
 _PLAIN = str.maketrans(
     "\N{FULLWIDTH FULL STOP}\N{FULLWIDTH COMMA}\N{FULLWIDTH SEMICOLON}", ".,;", "\0"
@@ -99,6 +103,10 @@ def _coordinates(lines: dict[int, str], header: Header | None) -> dict[int, list
         leading = 0  # The header's first word was no column's name.
     cells = {}
     for number, row in rows.items():
+        if header and row.width == header.width and row.start > header.leading:
+            raise _refusal(number, lines[number], "has no number in its first coordinate")
+        if row.named and _TOTAL.match(lines[number]):
+            raise _refusal(number, lines[number], "is a total and no point; remove it")
         numbers = row.numbers[max(leading - row.start, 0) :]
         if len(numbers) < 4:
             cause = "is not a name or an index and then 4 numbers, as other rows are"

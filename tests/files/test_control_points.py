@@ -137,6 +137,8 @@ def test_a_header_in_another_order_is_refused(points, header, separator):
     ("text", "cause"),
     [
         (table("{n}7,{row}"), "line 1: .* has 5 numbers; keep 4, or name every column"),
+        (table("P{n},{row}") + "\nTotal,366,146,398,149", "line 4: .* is a total"),
+        ("id,sx,sy,ox,oy,error\n1,NaN,12,0,0,0.5", "line 2: .* no number in its first"),
         (table("P{n},{row}") + "\n1,2,3,4", "line 4: .* not a name or an index and then 4"),
         ("id,sx,sy,ox,oy\n" + table("{n},{row}") + "\n4,1,2,3", "line 5: .* an index and then 4"),
     ],
