@@ -8,6 +8,7 @@ from resamp.arrays import Array
 from resamp.geometry.movement import Movement
 from resamp.image.picture import Picture
 from resamp.metadata.following import made_upright
+from resamp.metadata.model import Metadata
 
 # These orientations exchange the axes, and after that these run backwards along each axis.
 _TRANSPOSED = (5, 6, 7, 8)
@@ -22,7 +23,7 @@ def upright_size(size: tuple[int, int], orientation: int) -> tuple[int, int]:
 
 def upright(picture: Picture, orientation: int) -> Picture:
     """The picture as it is meant to be seen, with no orientation left in its metadata."""
-    metadata = made_upright(picture.metadata, _movement(picture.sizes[0], orientation))
+    metadata = upright_metadata(picture.metadata, picture.sizes[0], orientation)
     if orientation == 1:
         return replace(picture, metadata=metadata)
     sizes = [upright_size(size, orientation) for size in picture.sizes]
@@ -37,14 +38,15 @@ def upright(picture: Picture, orientation: int) -> Picture:
     return picture.with_arrays(arrays, sizes=sizes, origin=origin, metadata=metadata)
 
 
-def _movement(size: tuple[int, int], orientation: int) -> Movement:
+def upright_metadata(metadata: Metadata, size: tuple[int, int], orientation: int) -> Metadata:
+    """The metadata of a picture that was stored at this size, once it is upright."""
     height, width = upright_size(size, orientation)
     matrix = np.eye(3)[[1, 0] if orientation in _TRANSPOSED else [0, 1]]
     if orientation in _BACKWARDS_ACROSS:
         matrix[0] = [0, 0, width] - matrix[0]
     if orientation in _BACKWARDS_DOWN:
         matrix[1] = [0, 0, height] - matrix[1]
-    return Movement(size, (height, width), matrix)
+    return made_upright(metadata, Movement(size, (height, width), matrix))
 
 
 def _turned(image: Array, orientation: int) -> Array:

@@ -15,11 +15,8 @@ from resamp.metadata.photoshop_geometry import followed_resources
 from resamp.metadata.quantisation import Quantisation
 from resamp.metadata.resolution import LOST_ASPECT, LOST_RESOLUTION, printed, whole_numbers
 from resamp.metadata.xmp.attachments import google_pictures
-from resamp.metadata.xmp.camera_raw import camera_raw
 from resamp.metadata.xmp.editing import NO_ORIENTATION, Rule, edited
 from resamp.metadata.xmp.packet import Packet
-from resamp.metadata.xmp.panorama import panorama
-from resamp.metadata.xmp.regions import regions
 
 # ImageMagick's copies of PNG's own chunks.
 _SIZE_KEY, _DENSITY_KEY = "png:IHDR.width,height", "png:pHYs"
@@ -96,6 +93,10 @@ def _followed(metadata: Metadata, movement: Movement, from_stored: bool) -> Meta
 
 
 def _xmp_rules(movement: Movement, from_stored: bool) -> Iterator[Rule]:
+    from resamp.metadata.xmp.camera_raw import camera_raw
+    from resamp.metadata.xmp.panorama import panorama
+    from resamp.metadata.xmp.regions import regions
+
     clue = rb"FocalPlane[XY]Resolution|Subject(?:Area|Location)"
     if not (movement.keeps_axes and movement.scales_evenly):
         clue += rb"|[XY]Resolution"
