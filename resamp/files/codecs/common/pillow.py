@@ -93,11 +93,19 @@ class PillowWriter(PluginV3):
         self._format = format
 
     def write(
-        self, ndimage: Any, *, cmyk: bool = False, palette: Array | None = None, **settings: Any
+        self,
+        ndimage: Any,
+        *,
+        mode: str | None = None,
+        palette: Array | None = None,
+        **settings: Any,
     ) -> bytes | None:
-        """Encode one array or a list of frames, with the settings that `Image.save` takes."""
+        """Encode one array or a list of frames, with the settings that `Image.save` takes.
+
+        `mode` is Pillow's name for the channels, if they are neither grey nor RGB.
+        """
         frames = ndimage if isinstance(ndimage, list) else [ndimage]
-        first, *others = (_image_of(np.atleast_3d(each), cmyk, palette) for each in frames)
+        first, *others = (_image_of(np.atleast_3d(each), mode, palette) for each in frames)
         out = io.BytesIO()
         # Given a format in place of a name, Pillow would import five more of its modules.
         out.name = f"image{self.request.extension}"
@@ -109,7 +117,7 @@ class PillowWriter(PluginV3):
         return None
 
 
-def _image_of(pixels: Array, cmyk: bool, palette: Array | None) -> Image.Image:
+def _image_of(pixels: Array, mode: str | None, palette: Array | None) -> Image.Image:
     height, width, channels = pixels.shape
     if pixels.dtype == bool:
         return Image.fromarray(pixels[..., 0])
@@ -120,7 +128,7 @@ def _image_of(pixels: Array, cmyk: bool, palette: Array | None) -> Image.Image:
         image = Image.frombytes("P", (width, height), pixels.data)
         image.putpalette(palette[:, :3].tobytes())
         return image
-    mode = "CMYK" if cmyk else {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}[channels]
+    mode = mode or {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}[channels]
     return Image.frombuffer(mode, (width, height), pixels, "raw", mode, 0, 1)
 
 
@@ -131,5 +139,6 @@ def encode(picture: Picture, frames: list[Array], format: Format, **settings: An
     extension = f".{format.extensions[0]}"
     writer = iio.imopen("<bytes>", "w", plugin=PillowWriter, extension=extension)
     with writer:
-        cmyk = picture.model == Model.CMYK
-        return writer.write(frames, cmyk=cmyk, palette=picture.palette, **settings) or b""
+        if picture.model == Model.CMYK:
+            settings["mode"] = "CMYK"
+        return writer.write(frames, palette=picture.palette, **settings) or b""

@@ -1,128 +1,106 @@
-"""JPEG. We read the metadata segments ourselves, so a damaged one cannot stop the decoder.
+"""Reading JPEG. We read the metadata ourselves, so a damaged segment cannot stop the decoder.
 
-imageio's plugin would not do (see `common.pillow`): it cannot decode at a reduced size, and has
-no 12-bit samples.
+imageio's plugin would not do (see `common.pillow`): it cannot decode at a reduced size, has no
+12-bit samples, and passes over missing data.
 """
 
-import io
-import re
-import struct
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PIL.JpegImagePlugin import JpegImageFile
 
 from resamp.arrays import Array
-from resamp.errors import Notice
-from resamp.files.codecs.common import pillow
-from resamp.files.codecs.common.damage import (
-    DamageError,
-    TruncatedError,
-    library_decoding,
-)
+from resamp.files.codecs.common.damage import DamageError, TruncatedError
 from resamp.files.codecs.common.reader import Layout, Reader
-from resamp.files.codecs.jpeg.segments import (
-    ADOBE,
-    APP1,
-    APP2,
-    COM,
-    DPI_PER_JFIF_UNIT,
-    END,
-    EXTENDED_XMP,
-    FRAME_HEADER,
-    FRAME_MARKERS,
-    IPTC,
-    JFIF,
-    PHOTOSHOP,
-    RESOURCES,
-    START,
-    XMP,
-    segment,
-    segments_of,
-)
+from resamp.files.codecs.jpeg.decoding import decoded
+from resamp.files.codecs.jpeg.frame import Frame, quantisation_of
+from resamp.files.codecs.jpeg.metadata import metadata_in
+from resamp.files.codecs.jpeg.segments import APP0, Segment, segments_of, split
 from resamp.files.formats import JPEG
-from resamp.image.picture import Model
-from resamp.image.samples import widened
-from resamp.metadata import exif
-from resamp.metadata.model import COMMENT, Metadata, exif_from, text_from
+from resamp.image.orientation import upright_size
+from resamp.image.picture import Model, Picture
+from resamp.metadata.model import Metadata
+from resamp.metadata.parts import Part
+from resamp.metadata.quantisation import Quantisation
+
+_MISSING_DATA = "some of the image data is missing or corrupt, so part of the picture is wrong"
+_MISSING_END = "the file lacks its end marker, but all its pixels are there"
 
 
 class JpegReader(Reader):
-    """Pillow decodes 8-bit files, also at a half, a quarter or an eighth; imagecodecs the rest."""
+    """8-bit lossy files can also be decoded at a half, a quarter or an eighth of their size.
+
+    Only a pass over the coded data finds what lies between and after the scans. That waits until
+    the pixels or the metadata are asked for, so that finding a file's size stays cheap.
+    """
 
     format = JPEG
+    _trailing: tuple[Part, ...] = ()
+    _quantisation: Quantisation | None = None
 
     def parse(self) -> None:
-        segments = list(segments_of(self.stream))
-        self._scan_start = self.stream.tell()
-        frame = next((data for marker, data in segments if marker in FRAME_MARKERS), b"")
-        if len(frame) < FRAME_HEADER.size:
-            raise DamageError("it has no frame header")
-        self._bits, height, width, channels = FRAME_HEADER.unpack_from(frame)
-        if channels not in tuple(Model):
-            raise DamageError(f"it has {channels} channels")
-        self.stored_metadata = metadata = _metadata(segments, self.notices.append)
-        dtype = np.uint8 if self._bits <= 8 else np.uint16
-        self.layouts = [Layout(height, width, channels, dtype, metadata.orientation)]
-        if self._bits == 8:
-            self.reductions = tuple(each for each in (1, 2, 4, 8) if each <= min(height, width))
-        # The decoder gets the tables, and the two segments that say how colour is coded.
-        self._coding = b"".join(
-            segment(marker, data) for marker, data in segments if marker <= JFIF or marker == ADOBE
-        )
+        self._head = [Segment(*each) for each in segments_of(self.stream)]
+        self._frame = frame = Frame.among(self._head)
+        self.stored_metadata = metadata_in(self._head)
+        dtype = np.uint8 if frame.bits <= 8 else np.uint16
+        orientation = self.stored_metadata.orientation
+        self.layouts = [Layout(frame.height, frame.width, len(frame.channels), dtype, orientation)]
+        if frame.ordinary:
+            self.reductions = tuple(n for n in (1, 2, 4, 8) if n <= min(frame.height, frame.width))
 
     def decode(self, index: int) -> Array:
-        if self._bits == 8:
-            return self.decode_reduced(index, 1)
-        from imagecodecs import jpeg8_decode
-
-        data = self._without_metadata()
-        if data.find(END, len(self._coding)) < 0:
-            raise TruncatedError
-        with library_decoding():
-            samples = jpeg8_decode(data)
-        return widened(samples, self._bits)
+        return self.decode_reduced(index, 1)
 
     def decode_reduced(self, index: int, reduction: int) -> Array:
-        return pillow.decode(io.BytesIO(self._without_metadata()), JpegImageFile, reduction)
+        frame = self._frame
+        segments, has_end = self._read_all()
+        try:
+            pixels, whole = decoded(frame, segments, reduction)
+        except DamageError as error:
+            if has_end:
+                raise
+            raise TruncatedError from error
+        if not has_end:
+            # Arithmetic codes can be cut anywhere and still look complete.
+            if not whole or frame.arithmetic:
+                raise TruncatedError
+            self.damage.append(_MISSING_END)
+        elif not whole:
+            self.damage.append(_MISSING_DATA)
+        if frame.bits != 8 * pixels.itemsize:
+            self.notices.append(f"scaled {frame.bits}-bit samples to {8 * pixels.itemsize} bits")
+        self._quantisation = quantisation_of(frame, segments) if reduction == 1 else None
+        return pixels
+
+    def metadata_of(self, index: int) -> Metadata:
+        self._read_all()
+        return self.stored_metadata
 
     def picture_fields(self) -> dict[str, Any]:
-        return {"model": Model(self.layouts[0].channels)}
+        return {"model": Model(len(self._frame.channels)), "lossless": self._frame.lossless}
 
-    def _without_metadata(self) -> bytes:
-        self.stream.seek(self._scan_start)
-        return b"".join([START, self._coding, self.stream.read()])
+    def picture(self, frames: Iterator[Array], reduction: int = 1) -> Picture:
+        picture = super().picture(frames, reduction)
+        tables = self._quantisation
+        if tables and upright_size((0, 1), self.layouts[0].orientation) != (0, 1):
+            tables = tables.transposed()
+        # A motion photo's video has its own orientation, so turning upright leaves it true.
+        parts = picture.metadata.parts + self._trailing
+        metadata = replace(picture.metadata, parts=parts, quantisation=tables)
+        return replace(picture, metadata=metadata)
 
+    def _read_all(self) -> tuple[list[Segment], bool]:
+        """The image's segments, and whether its end marker is there. Completes the metadata."""
+        self.stream.seek(0)
+        data = self.stream.read()
+        segments, end = split(data)
+        if Frame.among(segments) != self._frame:
+            raise DamageError("it has two frame headers")
+        if any(each.marker >= APP0 for each in segments[len(self._head) :]):
+            self.stored_metadata = metadata_in(segments)
+        if end is not None and end < len(data):
+            from resamp.files.codecs.jpeg.trailer import trailing_parts
 
-def _metadata(segments: list[tuple[int, bytes]], notice: Notice) -> Metadata:
-    def found(marker: int, prefix: bytes) -> list[bytes]:
-        return [s[len(prefix) :] for m, s in segments if m == marker and s.startswith(prefix)]
-
-    if found(APP2, b"MPF\0"):
-        notice("kept the main image only, and dropped the second (an MPO view or a gain map)")
-    if found(APP1, EXTENDED_XMP):
-        notice("dropped the extended part of the XMP data")
-    # Each part of a profile starts with its own number, from 1, and the number of parts.
-    parts = sorted(found(APP2, b"ICC_PROFILE\0"))
-    if any(part[:1] != bytes([n % 256]) for n, part in enumerate(parts, 1)) or (
-        parts and int.from_bytes(parts[0][1:2]) > len(parts)
-    ):
-        notice("dropped an incomplete colour profile")
-        parts = []
-    dpi = None
-    for jfif in found(JFIF, b"JFIF\0")[:1]:
-        unit, across, down = struct.unpack_from(">2xBHH", jfif.ljust(7, b"\0"))
-        if scale := DPI_PER_JFIF_UNIT.get(unit):
-            dpi = (across * scale, down * scale)
-    resources = b"".join(found(PHOTOSHOP, RESOURCES))
-    iptc = b""
-    if block := re.search(IPTC + b"(....)", resources, re.DOTALL):
-        iptc = resources[block.end() :][: int.from_bytes(block[1])]
-    return Metadata(
-        icc=b"".join(part[2:] for part in parts),
-        dpi=dpi,
-        exif=exif_from(b"".join(found(APP1, exif.PREFIX))),
-        xmp=next(iter(found(APP1, XMP)), b""),
-        iptc=iptc,
-        text=tuple((COMMENT, text_from(each)) for each in found(COM, b"")),
-    )
+            self._trailing = trailing_parts(data[end:], self.stored_metadata.xmp)
+        return segments, end is not None

@@ -1,25 +1,23 @@
-"""Writing JPEG."""
+"""Writing JPEG.
 
-from collections.abc import Iterator
+imagecodecs codes grey and RGB exactly as Pillow does, and is quicker to import and to run.
+simplejpeg does not: below quality 96 it uses the less accurate transform, whatever it is asked.
+"""
+
+from dataclasses import replace
 from typing import BinaryIO
 
+import numpy as np
+
+from resamp.arrays import Array
 from resamp.errors import Notice
-from resamp.files.codecs.common import pillow
+from resamp.files.codecs.common.damage import library_encoding
 from resamp.files.codecs.common.quality import at_best_quality
-from resamp.files.codecs.jpeg.segments import (
-    APP1,
-    COM,
-    IPTC,
-    PHOTOSHOP,
-    RESOURCES,
-    SEGMENT_BYTES,
-    XMP,
-    segment,
-)
+from resamp.files.codecs.jpeg.metadata import segments_for
+from resamp.files.codecs.jpeg.segments import DENSITY, Segment, joined, split
 from resamp.files.formats import JPEG
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
-from resamp.metadata import exif
 from resamp.metadata.model import Metadata
 
 DEFAULT_QUALITY = 90
@@ -27,38 +25,67 @@ _FULL_CHROMA_FROM = 90
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
-    """Write a baseline JPEG."""
-    metadata = picture.metadata
-    frames = picture.arrays()
-    extra = b"".join(_metadata_segments(metadata, notice))
-    dpi = tuple(min(each, 65535) for each in metadata.dpi or (0, 0))
+    """Write a baseline JPEG, with the picture's own tables if it has any and no quality is set."""
+    [pixels] = picture.arrays()
+    free = options.quality is None and options.max_bytes is None
+    if free and picture.lossless and picture.source_format == JPEG.name:
+        notice("wrote a lossy JPEG from a lossless one; PNG and TIFF lose nothing")
+    stored = picture.metadata.quantisation
+    if not free or (stored and len(stored.components) != picture.model):
+        stored = None
+    metadata, video = _with_video(picture.metadata, options, notice)
+    # JFIF declares three channels to be YCbCr. Beside four, it is only there for its density.
+    if picture.model == Model.CMYK:
+        jfif = bool(metadata.dpi or metadata.aspect)
+    else:
+        jfif = stored is None or stored.luma_and_chroma
+    head = segments_for(metadata, jfif, notice)
 
-    def at(quality: int) -> bytes:
-        full = quality >= _FULL_CHROMA_FROM or picture.model != Model.RGB
-        return pillow.encode(
-            picture,
-            frames,
-            JPEG,
-            quality=quality,
-            subsampling="4:4:4" if full else "4:2:0",
-            dpi=dpi,
-            icc_profile=metadata.icc,
-            extra=extra,
-        )
+    def file_of(coding: list[Segment]) -> bytes:
+        return joined(head + [each for each in coding if not DENSITY.holds(each)])
 
-    stream.write(at_best_quality(at, options, DEFAULT_QUALITY))
+    if stored:
+        from resamp.files.codecs.jpeg.own_tables import encoded
+
+        stream.write(file_of(encoded(pixels, stored)))
+    else:
+
+        def at(quality: int) -> bytes:
+            return file_of(split(_at_quality(picture, pixels, quality))[0])
+
+        stream.write(at_best_quality(at, options, DEFAULT_QUALITY))
+    stream.write(video)
 
 
-def _metadata_segments(metadata: Metadata, notice: Notice) -> Iterator[bytes]:
-    iptc = metadata.iptc + bytes(len(metadata.iptc) % 2)
-    blocks = [
-        ("EXIF data", APP1, exif.PREFIX, metadata.exif_block()),
-        ("XMP data", APP1, XMP, metadata.xmp),
-        ("IPTC data", PHOTOSHOP, RESOURCES + IPTC + len(metadata.iptc).to_bytes(4), iptc),
-        *(("a comment", COM, b"", text.encode()) for text in metadata.comments),
-    ]
-    for name, marker, prefix, data in blocks:
-        if len(prefix) + len(data) > SEGMENT_BYTES:
-            notice(f"dropped {name} too large for JPEG")
-        elif data:
-            yield segment(marker, prefix + data)
+def _at_quality(picture: Picture, pixels: Array, quality: int) -> bytes:
+    if picture.model == Model.CMYK:
+        from PIL import JpegImagePlugin  # noqa: F401 (Importing it registers the encoder.)
+
+        from resamp.files.codecs.common import pillow
+
+        return pillow.encode(picture, [pixels], JPEG, quality=quality, subsampling="4:4:4")
+    from imagecodecs import jpeg8_encode
+
+    full = quality >= _FULL_CHROMA_FROM or picture.model == Model.GREY
+    samples = np.ascontiguousarray(pixels)
+    with library_encoding(JPEG):
+        return bytes(jpeg8_encode(samples, quality, subsampling="444" if full else "420"))
+
+
+def _with_video(
+    metadata: Metadata, options: WriteOptions, notice: Notice
+) -> tuple[Metadata, bytes]:
+    """A motion photo's video if it is to be written, and the metadata that points at it."""
+    for part in metadata.parts:
+        if not isinstance(part.key, bytes):
+            continue
+        if options.strip or options.max_bytes is not None:
+            # A video has its own record of time and place, and is far larger than the picture.
+            notice(f"dropped {part.name}, because of --{'strip' if options.strip else 'max-bytes'}")
+        elif part.key:
+            from resamp.files.codecs.jpeg.extended_xmp import with_description
+
+            return replace(metadata, xmp=with_description(metadata.xmp, part.key)), part.data
+        else:
+            return metadata, part.data
+    return metadata, b""

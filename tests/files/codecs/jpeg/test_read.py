@@ -41,15 +41,18 @@ def test_a_reduced_image_is_not_shifted(orientation):
 
 def test_a_second_image_is_dropped_with_a_notice():
     notices = []
-    picture = load(saved([smooth(), smooth()[::-1]], "MPO"), notices)
-    assert len(picture.frames) == len(notices) == 1
+    picture = load(saved([smooth(), smooth()[::-1]], "MPO"))
+    assert len(picture.frames) == 1
     assert distance(picture.arrays()[0], smooth()).mean() < 5
-    assert opened(store(picture, "jpeg")).format == "JPEG"
+    assert opened(store(picture, "jpeg", notices, strip=True)).format == "JPEG"
+    assert notices == ["dropped a further image (an MPO view, a preview or a depth map)"]
 
 
 def test_twelve_bits_are_kept():
     data = imagecodecs.jpeg8_encode(np.full((8, 8), 4095, np.uint16), 100, bitspersample=12)
-    assert (pixels(bytes(data)) == 65535).all()
+    notices = []
+    assert (pixels(bytes(data), notices) == 65535).all()
+    assert notices == ["scaled 12-bit samples to 16 bits"]
 
 
 def test_max_bytes_finds_the_highest_quality_that_fits():
