@@ -13,10 +13,14 @@ SRGB_PRIMARIES = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 
 # A profile is a header, a count of tags, a table of them, and then their data.
 _SPACE, _CREATED, _TAG_COUNT = slice(16, 20), slice(24, 36), slice(128, 132)
+_SIGNATURE = slice(36, 40)
 _TAG_ENTRY = struct.Struct(">4sII")  # a name, an offset and a length
 # A curve's numbers follow its type, four reserved bytes, and its length or its kind of formula.
 _CURVE_NUMBERS_AT = 12
 _PARAMETERS_OF_FORMULA = {0: 1, 1: 3, 2: 4, 3: 5, 4: 7}
+
+# Profiles are compared on a grid of colours. The many makes of sRGB differ by less than this.
+_TRIAL_STEPS, _UNSEEN = 9, 3 / 255
 
 
 def space_of(profile: bytes) -> str:
@@ -24,9 +28,22 @@ def space_of(profile: bytes) -> str:
     return profile[_SPACE].decode("latin-1").strip()
 
 
-def is_named_srgb(profile: bytes) -> bool:
-    """Whether a profile mentions sRGB, in either of the encodings that its texts may have."""
-    return b"sRGB" in profile or "sRGB".encode("utf-16-be") in profile
+def is_profile(data: bytes) -> bool:
+    """Whether the data has a profile's signature."""
+    return data[_SIGNATURE] == b"acsp"
+
+
+def looks_the_same(profile: bytes, other: bytes = b"") -> bool:
+    """Whether two grey or RGB profiles give the same colours. An empty one stands for sRGB."""
+    steps = np.linspace(0, 1, _TRIAL_STEPS)
+    if space_of(profile) == "GRAY":
+        curves = [*tone_curves(profile), *(tone_curves(other) if other else [SRGB])]
+        shown = [SRGB.from_light(each.to_light(steps)) for each in curves]
+    else:
+        colours = np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(1, -1, 3)
+        converters = [srgb_converter(each, "RGB") for each in (profile, other) if each]
+        shown = [convert(colours) for convert in converters if convert] + [colours] * (not other)
+    return len(shown) == 2 and bool(np.abs(shown[0] - shown[1]).max() <= _UNSEEN)
 
 
 def tone_curves(profile: bytes) -> tuple[Curve, ...]:
@@ -121,6 +138,18 @@ def built_profile(curve: Curve, primaries: tuple[float, ...], *, grey: bool = Fa
     # A fixed date of creation keeps the output the same from run to run.
     profile[_CREATED] = struct.pack(">6H", 2000, 1, 1, 0, 0, 0)
     return bytes(profile)
+
+
+def adobe_rgb() -> bytes:
+    """A profile with the primaries and the gamma of Adobe RGB (1998)."""
+    primaries = (0.3127, 0.329, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06)
+    return built_profile(power_curve(563 / 256), primaries)
+
+
+def rgb_as_grey(profile: bytes) -> bytes:
+    """A grey profile with the greys of an RGB profile; empty unless that has a single curve."""
+    curves = tone_curves(profile)
+    return built_profile(curves[0], SRGB_PRIMARIES, grey=True) if len(curves) == 1 else b""
 
 
 def grey_as_rgb(profile: bytes) -> bytes:

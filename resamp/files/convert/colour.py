@@ -1,36 +1,86 @@
-"""Keeping colours right where a format cannot hold a profile or PNG's colour chunks."""
+"""Keeping colours right: one truthful statement of them, in a form that the format holds."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from resamp.colour.declared_curves import profile_of_chunks
-from resamp.colour.icc import is_named_srgb
+from resamp.colour import icc
+from resamp.colour.declared_curves import overrides_profile, profile_of_chunks
 from resamp.errors import Notice
 from resamp.files.formats import Format, Holds
 from resamp.image.picture import Model, Picture
 from resamp.image.srgb import through_profile
+from resamp.metadata.model import Metadata
+
+_SPACES = {Model.GREY: "GRAY", Model.RGB: "RGB", Model.CMYK: "CMYK"}
+_OVERRIDDEN = "dropped the colour profile, which the declared colour space (cICP) overrides"
 
 
 def with_colours_for(picture: Picture, format: Format, notice: Notice) -> Picture:
     """Say in a profile what colour chunks said; convert to sRGB if profiles are not held."""
-    icc = picture.metadata.icc or _profile_of_chunks(picture, format, notice)
-    had_profile = bool(picture.metadata.icc)
-    picture = replace(picture, metadata=replace(picture.metadata, icc=icc, colour_chunks={}))
-    if not icc or Holds.ICC in format.holds:
+    told: dict[str, None] = {}  # Pages repeat one another's notices.
+    pages = tuple(
+        replace(page, metadata=_matching(page.metadata, page.model, told.setdefault))
+        for page in picture.pages
+    )
+    # Pages are written with their own metadata, whose model need not be the whole picture's.
+    metadata = _matching(picture.metadata, picture.model, _ignore if pages else told.setdefault)
+    for text in told:
+        notice(text)
+    own_profile = metadata.icc
+    if metadata.colour_chunks and Holds.COLOUR_CHUNKS not in format.holds:
+        metadata = _with_chunks_held(metadata, picture.model, format, notice)
+    picture = replace(picture, metadata=metadata, pages=pages)
+    if not metadata.icc or Holds.ICC in format.holds:
         return picture
-    what = "the colour profile" if had_profile else "the declared gamma and primaries"
+    what = (
+        "the colour profile" if own_profile == metadata.icc else "the declared gamma and primaries"
+    )
     words = f"dropped {what}, which {format.label} cannot hold"
     # Arrays and deep samples are data, whose numbers matter more than their look.
     shown = format.dtypes is not None and picture.frames[0].dtype == np.uint8
-    if had_profile and shown and not is_named_srgb(icc) and (converted := through_profile(picture)):
+    if shown and not icc.looks_the_same(metadata.icc) and (converted := through_profile(picture)):
         picture, words = converted, f"{words}, and converted the colours to sRGB"
     notice(words)
     return replace(picture, metadata=replace(picture.metadata, icc=b""))
 
 
-def _profile_of_chunks(picture: Picture, format: Format, notice: Notice) -> bytes:
-    profile = profile_of_chunks(picture.metadata.colour_chunks, grey=picture.model == Model.GREY)
-    if profile is None:
+def _ignore(text: str) -> None:
+    """Take a notice that needs no telling."""
+
+
+def _matching(metadata: Metadata, model: Model, notice: Notice) -> Metadata:
+    """The metadata with a profile for this model's pixels, or with none."""
+    space = icc.space_of(metadata.icc)
+    if not icc.is_profile(metadata.icc) or space == _SPACES[model]:
+        return metadata
+    profile = b""
+    if (space, model) == ("GRAY", Model.RGB):
+        profile = icc.grey_as_rgb(metadata.icc)
+    elif (space, model) == ("RGB", Model.GREY):
+        profile = icc.rgb_as_grey(metadata.icc)
+    if not profile:
+        notice("dropped the colour profile, which is for another kind of pixel")
+    return replace(metadata, icc=profile)
+
+
+def _with_chunks_held(metadata: Metadata, model: Model, format: Format, notice: Notice) -> Metadata:
+    """Settle between the chunks and the profile, for a format that holds at most `cICP`."""
+    chunks, profile = metadata.colour_chunks, metadata.icc
+    coded = overrides_profile(chunks)
+    if profile and not coded:
+        return replace(metadata, colour_chunks={})
+    held = {b"cICP": chunks[b"cICP"]} if coded and Holds.CICP in format.holds else {}
+    if held and not profile:
+        return replace(metadata, colour_chunks=held)
+    declared = profile_of_chunks(chunks, grey=model == Model.GREY)
+    if declared is None and not held:
+        # A profile beside `cICP` is meant for just this case.
         notice(f"dropped the declared colour space, which {format.label} cannot hold")
-    return profile or b""
+    elif profile and (declared is None or not icc.looks_the_same(profile, declared)):
+        # In other formats than PNG it is the profile that would count.
+        notice(_OVERRIDDEN)
+        profile = b"" if held else declared or b""
+    elif not profile:
+        profile = declared or b""
+    return replace(metadata, icc=profile, colour_chunks=held)

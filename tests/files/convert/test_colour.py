@@ -1,10 +1,14 @@
 import struct
 
+import imagecodecs
 import numpy as np
 import pytest
 from colour.support import GREYS, SRGB_LIGHT, cmyk_profile, in_srgb, profile, tagged
-from files.support import convert, distance, noise, opened, pixels, saved, smooth
+from files.support import convert, distance, load, noise, opened, pixels, saved, smooth, store
 from PIL import Image
+
+from resamp.files.convert.colour import with_colours_for
+from resamp.files.formats import format_named
 
 
 @pytest.mark.parametrize("name", ["jpeg", "tiff"])
@@ -56,6 +60,67 @@ def test_a_grey_profile_follows_its_pixels_into_rgb():
     out = convert(data, "webp", lossless=True)
     assert opened(out).info["icc_profile"][16:20] == b"RGB "
     assert distance(in_srgb(out), in_srgb(data)).max() <= 2
+
+
+def test_a_profile_is_judged_by_its_colours_and_not_its_name():
+    def renamed(data, old, new):
+        assert old.encode("utf-16-be") in data
+        return data.replace(old.encode("utf-16-be"), new.encode("utf-16-be"))
+
+    wide = tagged(icc_profile=renamed(profile(gamma=2.2), "RGB built-in", "sRGB EOTF P3"))
+    assert distance(opened(convert(wide, "bmp", [])), in_srgb(wide)).max() <= 1
+    plain, notices = renamed(imagecodecs.cms_profile("srgb"), "sRGB", "mine"), []
+    assert np.array_equal(opened(convert(tagged(icc_profile=plain), "bmp", notices)), smooth())
+    assert notices == ["dropped the colour profile, which BMP cannot hold"]
+
+
+@pytest.mark.parametrize("chunks", [{"gAMA": struct.pack(">I", 100_000)}, {"cICP": b"\1\x08\0\1"}])
+def test_a_declared_curve_is_converted_where_a_profile_would_be(chunks):
+    notices = []
+    out = opened(convert(tagged(chunks=chunks), "bmp", notices))
+    assert distance(out, 255 * np.interp(smooth() / 255, SRGB_LIGHT, GREYS)).max() < 2
+    assert "converted the colours to sRGB" in notices[0]
+
+
+def fitted(data, name, notices):
+    return with_colours_for(load(data), format_named(name), notices.append)
+
+
+@pytest.mark.parametrize("name", ["jpeg", "tiff", "webp", "avif", "bmp"])
+def test_cicp_overrides_a_profile_and_the_other_chunks(name):
+    chunks = {"cICP": bytes([1, 13, 0, 1]), "gAMA": struct.pack(">I", 100_000)}
+    notices = []
+    picture = fitted(tagged(icc_profile=profile(gamma=1.8), chunks=chunks), name, notices)
+    assert np.array_equal(picture.arrays()[0], smooth())
+    assert (picture.metadata.icc, b"gAMA" in picture.metadata.colour_chunks) == (b"", False)
+    assert ["overrides" in each for each in notices] == [True]
+
+
+def test_a_profile_that_agrees_with_cicp_is_kept():
+    p3 = profile(transferfunction=np.rint(65535 * SRGB_LIGHT).astype(np.uint16))
+    out = convert(tagged(icc_profile=p3, chunks={"cICP": bytes([12, 13, 0, 1])}), "jpeg")
+    assert opened(out).info["icc_profile"] == p3
+
+
+def test_an_unknown_coded_curve_is_not_taken_for_srgb():
+    notices = []
+    convert(tagged(chunks={"cICP": bytes([1, 9, 0, 1])}), "jpeg", notices)
+    assert notices == ["dropped the declared colour space, which JPEG cannot hold"]
+
+
+@pytest.mark.parametrize("name", ["png", "jpeg", "tiff"])
+def test_a_profile_is_made_to_match_the_pixels_or_dropped(name):
+    grey, notices = smooth()[..., 0], []
+    expected = in_srgb(saved(grey, "PNG", icc_profile=profile("gray", gamma=1.8)))
+    for image, space in ((grey, "rgb"), (np.dstack([grey] * 3), "gray")):
+        picture = fitted(
+            saved(image, "JPEG", quality=100, icc_profile=profile(space, gamma=1.8)), name, notices
+        )
+        assert distance(in_srgb(store(picture, "png")), expected).max() <= 3
+    assert notices == []
+    data = saved(smooth(), "JPEG", icc_profile=cmyk_profile())
+    assert fitted(data, name, notices).metadata.icc == b""
+    assert notices == ["dropped the colour profile, which is for another kind of pixel"]
 
 
 def palette_image(**settings):
