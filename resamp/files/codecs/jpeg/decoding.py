@@ -32,12 +32,16 @@ _PLAIN_JFIF = DENSITY.of(bytes([1, 1, 0, 0, 1, 0, 1, 0, 0]))
 _FILLER = bytes(range(101, 165))  # any bytes that are neither zeros nor a marker
 
 
+class _DeclinedError(Exception):
+    """simplejpeg gave no pixels. The message is libjpeg's, if there is one."""
+
+
 def decoded(frame: Frame, segments: list[Segment], reduction: int) -> tuple[Array, bool]:
     """The pixels, filling their dtype, and whether the file had all the data for them."""
     coding = [_tidied(frame, each) for each in segments if _is_for_decoder(each)]
     try:
         pixels, whole = _by_simplejpeg(frame, coding, reduction, strict=True), True
-    except ValueError as warning:
+    except _DeclinedError as warning:
         pixels = _leniently(frame, coding, reduction)
         words = str(warning).lower()
         # A reduced picture hides a small loss. That is risked only for the commonest oddity.
@@ -102,22 +106,23 @@ def _leniently(frame: Frame, coding: list[Segment], reduction: int) -> Array:
         return _by_imagecodecs(frame, joined(coding))
     try:
         return _by_simplejpeg(frame, coding, reduction, strict=False)
-    except ValueError:
+    except _DeclinedError:
         return _by_pillow(joined(coding), reduction)
 
 
 def _by_simplejpeg(frame: Frame, coding: list[Segment], reduction: int, *, strict: bool) -> Array:
-    """Raises ValueError at a file that it does not decode, and if `strict` at any warning."""
+    """Raises `_DeclinedError` at a file that it does not decode, and if `strict` at any warning."""
     # It is told a size and not a factor, and within one block a size could mean several factors.
     if not frame.ordinary or (reduction > 1 and max(frame.height, frame.width) < BLOCK):
-        raise ValueError("This frame needs another decoder.")
-    pixels: Array = simplejpeg.decode_jpeg(
-        joined(coding),
-        _SPACES[len(frame.channels)],
-        min_height=-(-frame.height // reduction),
-        min_width=-(-frame.width // reduction),
-        strict=strict,
-    )
+        raise _DeclinedError
+    data, space = joined(coding), _SPACES[len(frame.channels)]
+    height, width = -(-frame.height // reduction), -(-frame.width // reduction)
+    try:
+        pixels: Array = simplejpeg.decode_jpeg(
+            data, space, min_height=height, min_width=width, strict=strict
+        )
+    except ValueError as error:
+        raise _DeclinedError(error) from error
     return pixels
 
 
