@@ -32,6 +32,7 @@ class Holds(Flag):
     XMP = auto()
     IPTC = auto()
     TEXT = auto()
+    ASPECT = auto()  # the shape of a pixel, without its size
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ PNG = Format(
     "PNG",
     ("png", "apng"),
     rb"\x89PNG\r\n\x1a\n",
-    holds=~(Holds.CMYK | Holds.BANDS | Holds.PAGES | Holds.IPTC),
+    holds=~(Holds.CMYK | Holds.BANDS | Holds.PAGES),
     dtypes=("uint8", "uint16"),
     options=("compression",),
 )
@@ -80,7 +81,14 @@ TIFF = Format(
     "TIFF",
     ("tif", "tiff"),
     rb"II[*+]\0|MM\0[*+]",
-    holds=~(Holds.PALETTE_ALPHA | Holds.ANIMATION | Holds.COLOUR_CHUNKS | Holds.CICP | Holds.TEXT),
+    holds=~(
+        Holds.PALETTE_ALPHA
+        | Holds.ANIMATION
+        | Holds.COLOUR_CHUNKS
+        | Holds.CICP
+        | Holds.TEXT
+        | Holds.ASPECT
+    ),
     dtypes=None,
     options=("compression",),
 )
@@ -99,7 +107,7 @@ AVIF = Format(
     "AVIF",
     ("avif",),
     rb"....ftyp(?:avi[fs]|m[is]f1(?:....)+?avi[fs])",
-    holds=_TAGS | Holds.ALPHA | Holds.ANIMATION | Holds.CICP,
+    holds=_TAGS | Holds.ALPHA | Holds.ANIMATION | Holds.CICP | Holds.ASPECT,
     dtypes=("uint8", "uint16"),
     options=("quality",),
     max_side=32768,
@@ -109,7 +117,7 @@ GIF = Format(
     "GIF",
     ("gif",),
     rb"GIF8[79]a",
-    holds=_INDEXED | Holds.ALPHA | Holds.ANIMATION | Holds.TEXT,
+    holds=_INDEXED | Holds.ALPHA | Holds.ANIMATION | Holds.TEXT | Holds.ASPECT,
     max_side=65535,
 )
 # Two letters prove little, so the header must also have one of its seven known lengths.
@@ -121,7 +129,12 @@ BMP = Format(
     holds=Holds.ALPHA | Holds.PALETTE | Holds.BILEVEL | Holds.DPI,
 )
 TGA = Format(
-    "tga", "TGA", ("tga",), None, holds=Holds.ALPHA | Holds.PALETTE | Holds.TEXT, max_side=65535
+    "tga",
+    "TGA",
+    ("tga",),
+    None,
+    holds=Holds.ALPHA | Holds.PALETTE | Holds.TEXT | Holds.ASPECT,
+    max_side=65535,
 )
 PNM = Format(
     "pnm",

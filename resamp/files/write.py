@@ -6,7 +6,7 @@ from typing import BinaryIO
 from resamp.errors import FileError, Notice
 from resamp.files.codecs.catalogue import encoder_for
 from resamp.files.convert.pixels import adapted
-from resamp.files.formats import BMP, GIF, JPEG, Format, Holds
+from resamp.files.formats import AVIF, BMP, GIF, JPEG, WEBP, Format, Holds
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Picture
 
@@ -32,6 +32,7 @@ def write(
     _check_options(format, options, notice)
     picture = adapted(picture, format, options.strip, matte, depth_asked, notice)
     check_size(format, picture.sizes, 4 if picture.alpha else picture.frames[0].shape[2])
+    options = _staying_lossless(picture, format, options, notice)
     if options.max_bytes is None:
         encoder_for(format)(picture, stream, options, notice)
         return
@@ -58,6 +59,19 @@ def check_size(format: Format, sizes: list[tuple[int, int]], pixel_bytes: int = 
         raise FileError(
             f"{width}x{height} is too large for {format.label}, which holds at most {limit}"
         )
+
+
+def _staying_lossless(
+    picture: Picture, format: Format, options: WriteOptions, notice: Notice
+) -> WriteOptions:
+    """The options, made lossless for a picture that was, unless they ask for something else."""
+    asked = options.lossless or options.quality is not None or options.max_bytes is not None
+    if asked or not picture.lossless or format not in (WEBP, AVIF):
+        return options
+    if format is AVIF and picture.animated:
+        notice("made a lossless animation lossy, as animated AVIF requires; use WebP or PNG")
+        return options
+    return options._replace(lossless=True)
 
 
 def _check_options(format: Format, options: WriteOptions, notice: Notice) -> None:

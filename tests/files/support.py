@@ -87,6 +87,13 @@ def convert(source, format, notices=None, keep_palette=False, **options):
     return store(load(source, notices, keep_palette=keep_palette), format, notices, **options)
 
 
+def losses(source, format="tiff", **options):
+    """The notices of a conversion."""
+    notices = []
+    convert(source, format, notices, **options)
+    return notices
+
+
 def twice(array):
     return array.repeat(2, 0).repeat(2, 1)
 

@@ -12,6 +12,7 @@ from files.support import (
     convert,
     distance,
     load,
+    losses,
     noise,
     opened,
     pixels,
@@ -102,7 +103,7 @@ def test_sixteen_bit_ppm_is_big_endian():
     ],
 )
 def test_pnm_variants(data, samples):
-    assert pixels(data).ravel().tolist() == samples
+    assert pixels(data, []).ravel().tolist() == samples
 
 
 @pytest.mark.parametrize("shape", [(5, 6), (5, 6, 1), (5, 6, 4), (5, 6, 9)])
@@ -130,10 +131,10 @@ def test_bands_beyond_the_format_are_a_notice_or_an_error():
 
 @pytest.mark.parametrize("form", ["png", "bmp"])
 def test_the_largest_icon_is_read(form):
-    image, notices = noise(32, 32, 4), []
+    image = noise(32, 32, 4)
     data = saved(image, "ICO", sizes=[(16, 16), (32, 32)], bitmap_format=form)
-    assert np.array_equal(pixels(data, notices), image)
-    assert len(notices) == 1
+    assert np.array_equal(pixels(data), image)
+    assert losses(data) == ["dropped the icons other than the largest"]
 
 
 def test_heic_without_its_package_says_how_to_get_it(monkeypatch):

@@ -18,6 +18,7 @@ from resamp.files.codecs.common.damage import (
     BAD_HEADER,
     library_decoding,
 )
+from resamp.files.codecs.common.ledger import scaling, trailing, with_parts
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_at,
@@ -26,6 +27,7 @@ from resamp.files.codecs.common.streams import (
 )
 from resamp.files.codecs.png.chunks import SIGNATURE
 from resamp.files.formats import ICO, PNG
+from resamp.metadata.parts import Part
 
 _ENTRY_BYTES = 16
 
@@ -44,18 +46,19 @@ class IcoReader(Reader):
         entries = self._file.entry
         best = max(entries, key=lambda entry: (entry.square, entry.bpp))
         self._best = entries.index(best)
-        if len(entries) > 1:
-            self.notices.append(f"kept only the largest of {len(entries)} icons")
+        parts = [Part("the icons other than the largest", content=True)] if len(entries) > 1 else []
+        parts += trailing(self.stream, max(entry.offset + entry.size for entry in entries))
         icon = io.BytesIO(read_at(self.stream, best.offset, best.size))
         self._png = open_reader(icon, PNG) if icon.getvalue().startswith(SIGNATURE) else None
         if self._png:
             self.layouts, self.palette = self._png.layouts, self._png.palette
             self.stored_metadata = self._png.stored_metadata
-            self.notices += self._png.notices
         else:
             # The stored height counts the transparency mask too.
             width, height = pillow.opened(icon, DibImageFile).size
             self.layouts = [Layout(height // 2, width, 4)]
+            self.notices += scaling([5] if best.bpp == 16 else [], 8)
+        self.stored_metadata = with_parts(self.stored_metadata, parts)
 
     def decode(self, index: int) -> Array:
         if self._png:

@@ -17,6 +17,7 @@ from resamp.files.codecs.common.damage import (
     BAD_HEADER,
     library_decoding,
 )
+from resamp.files.codecs.common.ledger import trailing
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_samples,
@@ -24,6 +25,8 @@ from resamp.files.codecs.common.streams import (
 from resamp.files.formats import NPY
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
+from resamp.metadata.model import Metadata
+from resamp.metadata.parts import Part
 
 
 class NpyReader(Reader):
@@ -37,11 +40,18 @@ class NpyReader(Reader):
             read_header = header.read_array_header_1_0 if first else header.read_array_header_2_0
             shape, self._fortran, dtype = read_header(self.stream)
         if dtype.kind not in "biuf":
-            raise FileError(f"not an image: the array holds {dtype.name}, not real numbers")
+            raise FileError("not an image: the array does not hold real numbers")
         if len(shape) not in (2, 3) or min(shape) < 1:
-            raise FileError(f"not an image: the array has the shape {shape}")
+            sides = "x".join(str(int(side)) for side in shape) or "that of one number"
+            raise FileError(f"not an image: the array's shape is {sides}")
         self._shape, self._dtype, self._start = tuple(map(int, shape)), dtype, self.stream.tell()
         self.layouts = [Layout(shape[0], shape[1], math.prod(shape[2:]), dtype.newbyteorder("="))]
+        end = self._start + math.prod(self._shape) * dtype.itemsize
+        if parts := trailing(self.stream, end):
+            self.stream.seek(end)
+            if self.stream.read(len(header.MAGIC_PREFIX)) == header.MAGIC_PREFIX:
+                parts = [Part("the arrays after the first", content=True)]
+            self.stored_metadata = Metadata(parts=tuple(parts))
 
     def decode(self, index: int) -> Array:
         flat = read_samples(self.stream, self._start, math.prod(self._shape), self._dtype)

@@ -3,9 +3,11 @@
 imageio's plugin would not do (see `common.pillow`): Pillow reduces 16-bit colour to 8 bits.
 """
 
+import io
 import math
 import re
 from contextlib import closing
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -17,6 +19,8 @@ from resamp.files.codecs.common.damage import (
     TruncatedError,
     library_decoding,
 )
+from resamp.files.codecs.common.ledger import trailing, with_parts
+from resamp.files.codecs.common.limits import MOST_PARTS, limited, require_at_most
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_exactly,
@@ -27,10 +31,12 @@ from resamp.files.options import WriteOptions
 from resamp.image.picture import BLACK_AND_WHITE, Model, Picture, luma
 from resamp.image.samples import stretched
 from resamp.metadata.model import COMMENT, Metadata, text_from
+from resamp.metadata.parts import Part
 
 # A file starts with P and a digit: 1 to 3 if its samples are text, and these if they are binary.
 _PBM, _PGM, _PPM = 4, 5, 6
 _MOST_DIGITS = 12
+_COMMENT = re.compile(rb"#([^\r\n]*)")
 
 
 class PnmReader(Reader):
@@ -51,15 +57,21 @@ class PnmReader(Reader):
         dtype = np.uint8 if self._white < 256 else np.uint16
         self.layouts = [Layout(height, width, 3 if self._kind == _PPM else 1, dtype)]
         self.palette = BLACK_AND_WHITE if self._kind == _PBM else None
-        self.stored_metadata = Metadata(text=tuple(comments))
+        self._comments = tuple(comments)
+        self.stored_metadata = Metadata(text=self._comments)
+        if not self._is_text:
+            row = width * self.layouts[0].channels * np.dtype(dtype).itemsize
+            end = self._start + height * (math.ceil(width / 8) if self._kind == _PBM else row)
+            self.stored_metadata = with_parts(self.stored_metadata, _following(self.stream, end))
+        if self._kind != _PBM and self._white != full_scale(np.dtype(dtype)):
+            bits = 8 * np.dtype(dtype).itemsize
+            self.notices.append(f"scaled samples whose white is {self._white} to {bits} bits")
 
     def decode(self, index: int) -> Array:
         height, width, channels, dtype, _ = self.layouts[0]
         count, bilevel = height * width * channels, self._kind == _PBM
         if self._is_text:
-            self.stream.seek(self._start)
-            numbers = _written_out(self.stream.read(), count, bilevel)
-            samples = numbers.clip(0, self._white).astype(dtype)
+            samples = self._written_out(count)
         elif bilevel:
             packed = read_samples(self.stream, self._start, height * math.ceil(width / 8), np.uint8)
             samples = np.unpackbits(packed.reshape(height, -1), axis=1, count=width)
@@ -67,11 +79,38 @@ class PnmReader(Reader):
             samples = read_samples(
                 self.stream, self._start, count, np.dtype(dtype).newbyteorder(">")
             )
-        if re.match(rb"\s*P[1-6]\s", self.stream.read(8)):
-            self.notices.append("kept only the first of several images")
+        if self._white < full_scale(samples.dtype) or self._is_text:
+            if samples.min() < 0 or samples.max() > self._white:
+                self.damage.append("clipped samples that lie beyond the stated range")
+            samples = samples.clip(0, self._white).astype(dtype, copy=False)
         samples = samples.reshape(height, width, channels)
         # In PBM, a set bit is black.
         return 1 - samples if bilevel else stretched(samples, self._white)
+
+    def _written_out(self, count: int) -> Array:
+        """Samples given in decimal. Only reading them finds the comments and data that follow."""
+        self.stream.seek(self._start)
+        text = self.stream.read()
+        # Single bits need no spaces between them.
+        words = re.findall(rb"\S" if self._kind == _PBM else rb"\S+", _COMMENT.sub(b"", text))
+        if len(words) < count:
+            raise TruncatedError
+        found = limited(_COMMENT.finditer(text.partition(b"\nP")[0]), MOST_PARTS, "comments")
+        comments = tuple((COMMENT, text_from(each[1].strip())) for each in found)
+        rest = io.BytesIO((b"" if self._kind == _PBM else b" ").join(words[count:]))
+        metadata = replace(self.stored_metadata, text=self._comments + comments)
+        self.stored_metadata = with_parts(metadata, _following(rest, 0))
+        with library_decoding("its samples are not all whole numbers"):
+            return np.fromiter(map(int, words), np.int64, count)
+
+
+def _following(stream: BinaryIO, end: int) -> list[Part]:
+    """What follows the first image."""
+    if parts := trailing(stream, end):
+        stream.seek(end)
+        if re.match(rb"\s*P[1-7]", stream.read(8)):
+            return [Part("the images after the first", content=True)]
+    return parts
 
 
 def _number(stream: BinaryIO, comments: list[tuple[str, str]]) -> int:
@@ -84,6 +123,7 @@ def _number(stream: BinaryIO, comments: list[tuple[str, str]]) -> int:
             while (letter := read_exactly(stream, 1)) not in b"\r\n":
                 line += letter
             comments.append((COMMENT, text_from(bytes(line).strip())))
+            require_at_most(len(comments), MOST_PARTS, "comments")
         if letter.isdigit():
             digits += letter
         elif not letter.isspace():
@@ -91,15 +131,6 @@ def _number(stream: BinaryIO, comments: list[tuple[str, str]]) -> int:
         elif digits:
             return int(digits)
     raise DamageError("its header is not made of numbers")
-
-
-def _written_out(text: bytes, count: int, bilevel: bool) -> Array:
-    """Samples given in decimal; single bits need no spaces between them."""
-    words = re.findall(rb"\S" if bilevel else rb"\S+", re.sub(rb"#[^\r\n]*", b"", text))
-    if len(words) < count:
-        raise TruncatedError
-    with library_decoding("its samples are not all whole numbers"):
-        return np.fromiter(map(int, words), np.int64, count)
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from resamp.arrays import Array, convert_depth, full_scale, store
 from resamp.errors import FileError, Notice
 from resamp.files.convert.metadata import carried
-from resamp.files.formats import Format, Holds
+from resamp.files.formats import AVIF, Format, Holds
 from resamp.image.picture import Model, Picture
 
 
@@ -33,7 +33,12 @@ def adapted(
         notice(f"flattened the transparency, since {format.label} has no alpha")
         picture = _flattened(picture, matte)
     picture = _depth(picture, format, depth_asked, notice)
-    return carried(picture, format, strip, notice)
+    if strip or Holds.ASPECT not in format.holds:
+        return carried(picture, format, strip, notice)
+    # The encoder writes the pixel aspect ratio, so it must not be reported as lost.
+    aspect, others = picture.metadata.aspect, replace(picture.metadata, aspect=None)
+    picture = carried(replace(picture, metadata=others), format, strip, notice)
+    return replace(picture, metadata=replace(picture.metadata, aspect=aspect))
 
 
 def _frames(picture: Picture, format: Format, notice: Notice) -> Picture:
@@ -99,14 +104,18 @@ def _flattened(picture: Picture, matte: tuple[float, float, float]) -> Picture:
 
 def _depth(picture: Picture, format: Format, asked: bool, notice: Notice) -> Picture:
     dtype = picture.frames[0].dtype if picture.palette is None else picture.palette.dtype
+    # The samples of a 10-bit or 12-bit file were scaled to fill 16 bits, and AVIF undoes that.
+    bits = picture.bits if dtype == np.uint16 and picture.bits > 8 else 8 * dtype.itemsize
     if format.dtypes is None or (dtype.name in format.dtypes and picture.palette is None):
+        if bits != 8 * dtype.itemsize and format is not AVIF and not asked:
+            notice(f"scaled {bits}-bit samples to 16 bits")
         return picture
     # A format lists its dtypes from the shallowest, which is also that of its palettes.
     deep = dtype.itemsize > 1 and picture.palette is None
     target = np.dtype(format.dtypes[-1 if deep else 0])
     if dtype != target and dtype.kind != "b":
         kind = {"f": " float", "i": " signed"}.get(dtype.kind, "")
-        samples = f"{8 * dtype.itemsize}-bit{kind} samples"
+        samples = f"{8 * dtype.itemsize if asked else bits}-bit{kind} samples"
         if asked and (dtype.kind == "f" or dtype.itemsize != target.itemsize):
             raise FileError(f"{format.label} cannot hold {samples}; change --depth, or use TIFF")
         clipped = {"f": ", clipping them to 0-1", "i": ", clipping negative ones"}

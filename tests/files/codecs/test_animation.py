@@ -10,6 +10,7 @@ from files.support import (
     distance,
     doubled,
     load,
+    losses,
     noise,
     opened,
     png_chunk,
@@ -119,10 +120,9 @@ def test_sixteen_bit_apng_keeps_its_depth():
 
 
 def test_an_apng_poster_is_not_a_frame():
-    notices = []
-    picture = load(saved(moving_square(), "PNG", default_image=True), notices)
-    assert np.array_equal(picture.arrays(), moving_square()[1:])
-    assert len(notices) == 1
+    data = saved(moving_square(), "PNG", default_image=True)
+    assert np.array_equal(load(data).arrays(), moving_square()[1:])
+    assert losses(data, "png") == ["dropped the still image shown in place of the animation"]
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,8 @@ def test_pngsuite_doubled_equals_libpng(images, keep_palette):
     assert len(paths) == 161
     for path in paths:
         expected = twice(imagecodecs.png_decode(path.read_bytes()))
-        out = store(doubled(load(path, keep_palette=keep_palette)), "png")
+        out = store(doubled(load(path, keep_palette=keep_palette)), "png", notices := [])
+        assert bool(notices) <= path.name.startswith(("ch", "exif")), (path.name, notices)
         np.testing.assert_array_equal(imagecodecs.png_decode(out), expected, path.name, strict=True)
 
 

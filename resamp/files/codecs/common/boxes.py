@@ -7,6 +7,7 @@ from typing import Any, BinaryIO, NamedTuple
 from resamp.files.codecs.common.damage import (
     DamageError,
 )
+from resamp.files.codecs.common.limits import MOST_PARTS, limited, require_at_most
 from resamp.files.codecs.common.streams import (
     require_bytes,
 )
@@ -27,7 +28,12 @@ def children(data: bytes | bytearray, parent: Box | None = None) -> Iterator[Box
     """The boxes directly inside `parent`, or at the top of the file."""
     position = parent.start + _FIELD_BYTES.get(parent.name, 0) if parent else 0
     end = parent.end if parent else len(data)
+    if parent and parent.name == b"iinf" and any(data[parent.start : parent.start + 1]):
+        position += 2  # Later versions have a longer count.
+    count = 0
     while position + 8 <= end:
+        count += 1
+        require_at_most(count, MOST_PARTS, "boxes in one place")
         name, head, length = _header(bytes(data[position : position + 16]), end - position)
         if length < head or position + length > end:
             return
@@ -35,11 +41,13 @@ def children(data: bytes | bytearray, parent: Box | None = None) -> Iterator[Box
         position += length
 
 
-def find(data: bytes | bytearray, path: bytes) -> list[Box]:
-    """Every box at a path such as `meta/iprp/ipco`."""
+def find(data: bytes | bytearray, path: bytes, within: Box | None = None) -> list[Box]:
+    """Every box at a path such as `meta/iprp/ipco`, in which `*` stands for any name."""
     above, _, name = path.rpartition(b"/")
-    parents: list[Box | None] = [*find(data, above)] if above else [None]
-    return [each for parent in parents for each in children(data, parent) if each.name == name]
+    parents: list[Box | None] = [*find(data, above, within)] if above else [within]
+    found = (each for parent in parents for each in children(data, parent))
+    matching = (each for each in found if name in (each.name, b"*"))
+    return list(limited(matching, MOST_PARTS, "boxes in one place"))
 
 
 def fields(data: bytes | bytearray, found: Box, layout: str) -> tuple[Any, ...]:
@@ -57,7 +65,9 @@ def box(name: bytes, content: bytes) -> bytes:
 def require_whole(stream: BinaryIO) -> None:
     """Raise `TruncatedError` if the file ends before its image data does; then rewind."""
     position, end, name = 0, stream.seek(0, 2), b""
-    while name != b"mdat" and position < end:
+    for _ in range(MOST_PARTS):
+        if name == b"mdat" or position >= end:
+            break
         require_bytes(stream, position + 8)
         stream.seek(position)
         name, head, length = _header(stream.read(16), end - position)

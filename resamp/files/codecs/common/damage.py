@@ -64,8 +64,7 @@ def library_encoding(format: Format) -> Iterator[None]:
     except MemoryError:
         raise
     except Exception as error:
-        cause = _one_line(error) or "the encoder refused it"
-        raise FileError(f"cannot encode as {format.label}: {cause}") from error
+        raise FileError(f"cannot encode as {format.label}: the encoder refused it") from error
 
 
 @contextmanager

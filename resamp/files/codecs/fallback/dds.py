@@ -17,6 +17,7 @@ from resamp.files.codecs.common.damage import (
     UnsupportedError,
     library_decoding,
 )
+from resamp.files.codecs.common.ledger import scaling, trailing
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_at,
@@ -27,6 +28,8 @@ from resamp.files.codecs.common.streams import (
 )
 from resamp.files.formats import DDS
 from resamp.image.samples import unassociated, widened
+from resamp.metadata.model import Metadata
+from resamp.metadata.parts import Part
 
 # Flags of the pixel format.
 _HAS_ALPHA, _CODED, _INDEXED, _RGB, _LUMINANCE = 0x1, 0x4, 0x20, 0x40, 0x20000
@@ -139,10 +142,18 @@ class DdsReader(Reader):
         channels -= self._alpha_mode == _OPAQUE
         channels = channels if self.palette is None else self.palette.shape[1]
         self.layouts = [Layout(height, width, channels, dtype)]
+        parts = []
         if mipmaps > 1:
-            self.notices.append("dropped the reduced copies (mipmaps) stored beside the image")
+            parts.append(Part("the reduced copies (mipmaps) stored beside the image", content=True))
         if several:
-            self.notices.append("kept only the first image of a cube map, an array or a volume")
+            name = "all but the first image of a cube map, an array or a volume"
+            parts.append(Part(name, content=True))
+        end = self._start + _stored_bytes(coding, height, width)
+        self.stored_metadata = Metadata(parts=tuple(parts or trailing(self.stream, end)))
+        if isinstance(coding, _Masks):
+            # One bit of alpha is clear or opaque at any depth.
+            depths = (mask.bit_count() for mask in coding.masks if mask.bit_count() > 1)
+            self.notices += scaling(depths, 8 * dtype.itemsize)
 
     def decode(self, index: int) -> Array:
         height, width = self.layouts[0][:2]
@@ -161,8 +172,7 @@ class DdsReader(Reader):
 
     def _from_blocks(self, coding: _Blocks, height: int, width: int) -> Array:
         down, across = math.ceil(height / _BLOCK_SIDE), math.ceil(width / _BLOCK_SIDE)
-        block_bytes = 8 if coding in (_BC1, _BC4) else 16
-        data = read_at(self.stream, self._start, down * across * block_bytes)
+        data = read_at(self.stream, self._start, _stored_bytes(coding, height, width))
         if coding.number == _FLOAT_BLOCKS:
             shape = (down * _BLOCK_SIDE, across * _BLOCK_SIDE, 3)
             kind = imagecodecs.BCN.FORMAT.BC6HS if coding.signed else imagecodecs.BCN.FORMAT.BC6HU
@@ -200,6 +210,15 @@ def _masks(flags: int, bits: int, stated: list[int]) -> _Masks | None:
         if mask >> bits or mask.bit_count() > 16 or not is_one_run:
             return None
     return _Masks(bits // 8, tuple(masks)) if masks[0] and (masks[-1] or not has_alpha) else None
+
+
+def _stored_bytes(coding: _Coding, height: int, width: int) -> int:
+    if isinstance(coding, _Blocks):
+        blocks = math.ceil(height / _BLOCK_SIDE) * math.ceil(width / _BLOCK_SIDE)
+        return blocks * (8 if coding in (_BC1, _BC4) else 16)
+    if isinstance(coding, _Masks):
+        return height * width * coding.size
+    return height * width * coding.channels * np.dtype(coding.dtype).itemsize
 
 
 def _bits_below(mask: int) -> int:

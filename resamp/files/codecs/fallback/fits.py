@@ -18,6 +18,8 @@ from resamp.files.codecs.common.damage import (
     DamageError,
     UnsupportedError,
 )
+from resamp.files.codecs.common.ledger import trailing
+from resamp.files.codecs.common.limits import MOST_FRAMES, MOST_PARTS, limited, require_at_most
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_exactly,
@@ -25,6 +27,8 @@ from resamp.files.codecs.common.streams import (
     require_bytes,
 )
 from resamp.files.formats import FITS
+from resamp.metadata.model import Metadata
+from resamp.metadata.parts import Part
 
 # A file is a series of units. Each is a header of cards and then data, both in whole blocks.
 _BLOCK_BYTES, _CARD_BYTES = 2880, 80
@@ -87,7 +91,7 @@ class FitsReader(Reader):
     format = FITS
 
     def parse(self) -> None:
-        units = list(_units(self.stream))
+        units = list(limited(_units(self.stream), MOST_PARTS, "images or tables"))
         unit = next((each for each in units if each.is_image or "ZIMAGE" in each.cards), None)
         if unit is None:
             raise FileError("not an image: the FITS file holds only tables or spectra")
@@ -100,11 +104,14 @@ class FitsReader(Reader):
         self._blank = unit.number("BLANK") if has_blank else None
         self._top_first = unit.cards.get("ROWORDER") == "TOP-DOWN"
         channels, pages = (3, 1) if further == [3] else (1, math.prod(further))
+        require_at_most(pages, MOST_FRAMES, "planes")
         self.layouts = [Layout(height, width, channels, self._physical_dtype())] * pages
+        parts = trailing(self.stream, _whole_blocks(units[-1].end))
         if not all(map(_STRUCTURAL.fullmatch, units[0].cards | unit.cards)):
-            self.notices.append("dropped the FITS header, with any sky coordinates")
+            parts.append(Part("the FITS header, with any sky coordinates"))
         if any(each is not unit and each.end > each.start for each in units):
-            self.notices.append("kept only the first image, and dropped the other images or tables")
+            parts.append(Part("the other images or tables", content=True))
+        self.stored_metadata = Metadata(parts=tuple(parts))
 
     def _physical_dtype(self) -> np.dtype[Any]:
         """The dtype that holds BZERO + BSCALE * sample, and NaN for a blank one."""

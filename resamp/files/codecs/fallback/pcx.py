@@ -4,6 +4,8 @@ imageio's plugin would not do (see `common.pillow`): Pillow guesses the length o
 reading it, shows a file that has lost its palette as grey, and has neither alpha nor 4-bit pixels.
 """
 
+import io
+
 import numpy as np
 from PIL import Image
 
@@ -15,6 +17,7 @@ from resamp.files.codecs.common.damage import (
     UnsupportedError,
     library_decoding,
 )
+from resamp.files.codecs.common.ledger import trailing, with_parts
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     length_of,
@@ -31,6 +34,8 @@ _WITHOUT_PALETTE = 3  # a version
 _GREY = 2  # a kind of palette
 # The palette of an 8-bit image ends the file, after one byte that marks it.
 _PALETTE_MARK, _PALETTE_BYTES = 12, 768
+_RUN = 0xC0  # A byte from here up counts how often the next one is repeated.
+_PIECE = 1 << 16
 _MOST_EXPANSION = 32  # two bytes stand for at most 63
 
 
@@ -86,14 +91,34 @@ class PcxReader(Reader):
 
     def _rows(self, height: int) -> Array:
         row_bytes = self._planes * self._plane_bytes
+        data = read_at(self.stream, _HEADER_BYTES, max(self._end - _HEADER_BYTES, 0))
+        end = _packed_length(data, height * row_bytes) if self._packed else height * row_bytes
+        self.stored_metadata = with_parts(self.stored_metadata, trailing(io.BytesIO(data), end))
         if not self._packed:
             return read_samples(self.stream, _HEADER_BYTES, height * row_bytes, np.uint8)
-        data = read_at(self.stream, _HEADER_BYTES, self._end - _HEADER_BYTES)
         if height * row_bytes > _MOST_EXPANSION * len(data):
             raise TruncatedError
         with library_decoding():
             image = Image.frombytes("L", (row_bytes, height), data, "pcx", "L", row_bytes)
         return pillow.array_of(image)
+
+
+def _packed_length(data: bytes, count: int) -> int:
+    """How many of the packed bytes stand for the first `count`."""
+    position = 0
+    while count > 0 and position < len(data):
+        piece = np.frombuffer(data[position : position + _PIECE], np.uint8)
+        places = np.arange(len(piece))
+        # In a row of high bytes, counts and the bytes that they repeat take turns.
+        last_low = np.maximum.accumulate(np.where(piece < _RUN, places, -1))
+        is_count = (places - last_low) % 2 == 1
+        lengths = np.where(is_count, piece - _RUN, 1)
+        lengths[1:][is_count[:-1]] = 0
+        totals = np.cumsum(lengths, dtype=np.int64)
+        last = min(int(np.searchsorted(totals, count)), len(piece) - 1)
+        position += last + 1 + int(is_count[last])
+        count -= int(totals[last])
+    return position
 
 
 def _small_palette(colours: bytes, bits: int, version: int) -> Array:

@@ -8,6 +8,7 @@ import io
 import math
 import struct
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import IntEnum
 from typing import Any, BinaryIO
 
@@ -21,6 +22,8 @@ from resamp.files.codecs.common.damage import (
     UnsupportedError,
     library_decoding,
 )
+from resamp.files.codecs.common.ledger import called, trailing, with_parts
+from resamp.files.codecs.common.limits import MOST_PARTS, require_at_most
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_at,
@@ -31,7 +34,9 @@ from resamp.files.codecs.common.streams import (
 )
 from resamp.files.formats import PSD
 from resamp.image.picture import BLACK_AND_WHITE, Model
-from resamp.metadata.model import Metadata, exif_from
+from resamp.metadata.model import Metadata
+from resamp.metadata.parts import Part
+from resamp.metadata.photoshop import with_resources
 
 
 class _Mode(IntEnum):
@@ -51,8 +56,7 @@ _RAW, _PACKBITS = 0, 1
 _LARGE_DOCUMENT = 2  # the version of PSB files, in which some lengths take twice the bytes
 
 # Image resources.
-_RESOLUTION, _CHANNEL_NAMES, _IPTC, _ICC, _CLEAR_INDEX = 1005, 1006, 1028, 1039, 1047
-_CHANNEL_IDENTIFIERS, _VERSION, _EXIF, _XMP = 1053, 1057, 1058, 1060
+_CHANNEL_NAMES, _ICC, _CLEAR_INDEX, _CHANNEL_IDENTIFIERS, _VERSION = 1006, 1039, 1047, 1053, 1057
 
 # Deep documents keep their layers in blocks after the usual place for them.
 _DEEP_LAYERS = (b"Lr16", b"Lr32", b"Layr")
@@ -63,6 +67,8 @@ _LONG_BLOCKS = (
     *_MERGED_TRANSPARENCY,
     *b"LMsk Alph FMsk lnk2 FEid FXid PxSD".split(),
 )
+# These hold how the editor shows masks and composes layers.
+_EDITOR_BLOCKS = (b"LMsk", b"FMsk", b"cinf")
 
 
 class PsdReader(Reader):
@@ -81,11 +87,11 @@ class PsdReader(Reader):
         if self._bits not in _DEPTHS.get(self._mode, (8, 16, 32)) or self._channels < self._colours:
             raise DamageError("its depth or its channels do not suit its colour mode")
         colour_data = _section(stream)
-        resources = _resources(_section(stream))
+        resources = _resources(block := _section(stream))
         # A flag follows the four bytes of this resource's own version.
         if resources.get(_VERSION, b"")[4:5] == b"\0":
             raise UnsupportedError("it has no composite; save it with Maximize Compatibility")
-        layers, self._matted = _layers(stream, ">Q" if self._large else ">I")
+        layers, self._matted, blocks = _layers(stream, ">Q" if self._large else ">I")
         # Among the identifiers of the extra channels, transparency has zero.
         self._matted |= resources.get(_CHANNEL_IDENTIFIERS, b"").startswith(bytes(4))
         (self._compression,) = read_fields(stream, ">H")
@@ -104,18 +110,32 @@ class PsdReader(Reader):
             self.palette = BLACK_AND_WHITE
         channels = self._colours + self._alpha if self.palette is None else self.palette.shape[1]
         self.layouts = [Layout(height, width, channels, np.dtype(_DTYPES[self._bits]))]
-        self.stored_metadata = _metadata(resources, keep_profile=self._mode != _Mode.LAB)
-        for happens, notice in (
-            (layers, "kept the composite image only, and dropped the layers"),
-            (
-                self._channels > self._colours + self._alpha,
-                "dropped the selections or spot colours",
-            ),
-            (self._mode == _Mode.DUOTONE, "kept the greys of the duotone, and dropped its inks"),
-            (self._mode == _Mode.LAB, "converted Lab to sRGB"),
-        ):
-            if happens:
-                self.notices.append(notice)
+        metadata = with_resources(Metadata(icc=resources.get(_ICC, b"")), block)
+        if self._mode == _Mode.LAB:
+            self.notices.append("converted Lab to sRGB")
+            metadata = replace(metadata, icc=b"")
+        if layers:
+            self.notices.append("kept the composite image only, and dropped the layers")
+        # The loss of the layers covers all that is stored with them.
+        parts = [] if layers else [Part(called(key, "block")) for key in blocks]
+        if self._channels > self._colours + self._alpha:
+            parts.append(Part("the selections or spot colours", content=True))
+        if self._mode == _Mode.DUOTONE:
+            parts.append(Part("the inks of the duotone", content=True))
+        self.stored_metadata = with_parts(metadata, parts + trailing(stream, self._end()))
+
+    def _end(self) -> int:
+        """Where the composite ends."""
+        height, width = self.layouts[0][:2]
+        if self._compression == _RAW:
+            return int(self._start + self._channels * height * math.ceil(width * self._bits / 8))
+        lengths = self._row_lengths()
+        return self._start + lengths.nbytes + int(lengths.sum())
+
+    def _row_lengths(self) -> Array:
+        """The packed length of every row of every channel, which come before the rows."""
+        count = self._channels * self.layouts[0].height
+        return read_samples(self.stream, self._start, count, ">u4" if self._large else ">u2")
 
     def decode(self, index: int) -> Array:
         height, width, _, dtype, _ = self.layouts[0]
@@ -147,10 +167,7 @@ class PsdReader(Reader):
             for channel in range(count):
                 yield read_at(self.stream, self._start + channel * size, size)
             return
-        # The packed length of every row of every channel comes first.
-        dtype = ">u4" if self._large else ">u2"
-        lengths = read_samples(self.stream, self._start, self._channels * height, dtype)
-        for length in lengths.reshape(-1, height)[:count].sum(axis=1).tolist():
+        for length in self._row_lengths().reshape(-1, height)[:count].sum(axis=1).tolist():
             packed = read_exactly(self.stream, length)
             with library_decoding():
                 plane = imagecodecs.packbits_decode(packed, out=size)
@@ -174,11 +191,14 @@ def _resources(section: bytes) -> dict[int, bytes]:
     return resources
 
 
-def _layers(stream: BinaryIO, long_length: str) -> tuple[int, bool]:
-    """Pass over the layers. Return their number, and whether the composite has transparency."""
+def _layers(stream: BinaryIO, long_length: str) -> tuple[int, bool, list[bytes]]:
+    """Pass over the layers.
+
+    Return their number, whether the composite has transparency, and the keys of the other blocks.
+    """
     end = read_fields(stream, long_length)[0] + stream.tell()
     require_bytes(stream, end)
-    transparent = False
+    transparent, others = False, []
 
     def next_part(layout: str) -> int:
         """Read a part's length, and return where it ends."""
@@ -200,10 +220,13 @@ def _layers(stream: BinaryIO, long_length: str) -> tuple[int, bool]:
         padding = -(stop - stream.tell()) % 4
         if key in _DEEP_LAYERS:
             count = layer_count(stop)
+        elif stop > stream.tell() and key not in (*_MERGED_TRANSPARENCY, *_EDITOR_BLOCKS):
+            others.append(key)
+            require_at_most(len(others), MOST_PARTS, "blocks")
         stream.seek(stop + padding)
     stream.seek(end)
     # A negative count says that the first extra channel is the composite's transparency.
-    return abs(count), transparent or count < 0
+    return abs(count), transparent or count < 0, others
 
 
 def _palette(colour_data: bytes, clear_index: bytes | None) -> Array:
@@ -214,21 +237,6 @@ def _palette(colour_data: bytes, clear_index: bytes | None) -> Array:
         return palette.copy()
     alpha = np.where(np.arange(256) == int.from_bytes(clear_index[:2]), 0, 255)
     return np.column_stack([palette, alpha.astype(np.uint8)])
-
-
-def _metadata(resources: dict[int, bytes], keep_profile: bool) -> Metadata:
-    dpi = None
-    if len(resolution := resources.get(_RESOLUTION, b"")) >= 12:
-        # They count 65536ths of a dot per inch, whatever unit is chosen for showing them.
-        across, down = struct.unpack_from(">I4xI", resolution)
-        dpi = (across / 65536, down / 65536)
-    return Metadata(
-        icc=resources.get(_ICC, b"") if keep_profile else b"",
-        dpi=dpi,
-        exif=exif_from(resources.get(_EXIF)),
-        xmp=resources.get(_XMP, b""),
-        iptc=resources.get(_IPTC, b""),
-    )
 
 
 def _remove_white(pixels: Array) -> None:

@@ -12,6 +12,7 @@ from resamp.files.codecs.common.damage import (
     DamageError,
     UnsupportedError,
 )
+from resamp.files.codecs.common.ledger import trailing, with_parts
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_at,
@@ -46,6 +47,14 @@ class SgiReader(Reader):
         title = text_from(name.partition(b"\0")[0])
         if title not in ("", "no name"):
             self.stored_metadata = Metadata(text=(("Title", title),))
+        end = _HEADER_BYTES + height * width * channels * size
+        if self._packed:
+            end = int(self._tables(height * channels).sum(axis=0).max(initial=0))
+        self.stored_metadata = with_parts(self.stored_metadata, trailing(self.stream, end))
+
+    def _tables(self, count: int) -> Array:
+        """One table gives the offset of each packed row, and a second its length."""
+        return read_samples(self.stream, _HEADER_BYTES, 2 * count, ">u4").reshape(2, count)
 
     def decode(self, index: int) -> Array:
         height, width, channels, dtype, _ = self.layouts[0]
@@ -63,9 +72,7 @@ class SgiReader(Reader):
         if not self._packed:
             yield from (read_exactly(self.stream, width * size) for _ in range(count))
             return
-        # One table gives the offset of each packed row, and a second its length.
-        tables = read_samples(self.stream, _HEADER_BYTES, 2 * count, ">u4").reshape(2, count)
-        for start, length in tables.T.tolist():
+        for start, length in self._tables(count).T.tolist():
             yield _unpacked(read_at(self.stream, start, length), width, size)
 
 

@@ -19,6 +19,13 @@ from resamp.files.codecs.common.damage import (
     TruncatedError,
     library_decoding,
 )
+from resamp.files.codecs.common.ledger import CREDENTIALS, called, trailing, with_parts
+from resamp.files.codecs.common.limits import (
+    MOST_FRAMES,
+    MOST_PARTS,
+    require_at_most,
+    require_stated_size,
+)
 from resamp.files.codecs.common.reader import AnimationReader, Layout
 from resamp.files.codecs.common.streams import (
     read_exactly,
@@ -28,6 +35,7 @@ from resamp.files.codecs.gif import blocks
 from resamp.files.formats import GIF
 from resamp.image.animation import Disposal, Patch, composed
 from resamp.metadata.model import COMMENT, Metadata, text_from
+from resamp.metadata.parts import Part, TrueWhile
 
 _DISPOSALS = {blocks.CLEAR: Disposal.CLEAR, blocks.RESTORE: Disposal.RESTORE}
 _GREYS = bytes(level for level in range(256) for _ in range(3))
@@ -44,6 +52,7 @@ class _Frame:
     hidden: int | None  # the transparent index
     disposal: Disposal
     delay: int
+    waits: bool  # for the user, before the next frame
     coded: bytes  # the size of the LZW codes, and then their blocks
 
 
@@ -56,6 +65,7 @@ class _File:
     comments: list[tuple[str, str]] = field(default_factory=list)
     icc: bytes = b""
     xmp: bytes = b""
+    parts: list[Part] = field(default_factory=list)
 
 
 class GifReader(AnimationReader):
@@ -65,7 +75,7 @@ class GifReader(AnimationReader):
     pixels_decide_channels = True
 
     def parse(self) -> None:
-        width, height, flags, background = read_fields(self.stream, "<6xHHBBx")
+        width, height, flags, background, shape = read_fields(self.stream, "<6xHHBBB")
         self._file = file = _File(_table(self.stream, flags) or _GREYS, background)
         _read_blocks(self.stream, file)
         # Viewers enlarge a screen that is too small for the first frame.
@@ -73,7 +83,16 @@ class GifReader(AnimationReader):
             width, height = max(width, left + across), max(height, top + down)
         self.layouts = [Layout(height, width, 4)] * len(file.frames)
         self.delays, self.plays = tuple(frame.delay for frame in file.frames), file.plays
-        self.stored_metadata = Metadata(icc=file.icc, xmp=file.xmp, text=tuple(file.comments))
+        # A later frame may reach beyond the screen, and is decoded whole.
+        coded = sum(frame.box[2] * frame.box[3] for frame in file.frames)
+        require_stated_size(coded, len(file.frames) * height * width)
+        if any(waits := bytes(frame.waits for frame in file.frames)):
+            file.parts.append(Part("the pauses for user input", GIF.name, blocks.CONTROL, waits))
+        wide = shape + blocks.ASPECT_OFFSET
+        aspect = (blocks.ASPECT_UNIT, wide) if shape and wide != blocks.ASPECT_UNIT else None
+        metadata = Metadata(icc=file.icc, aspect=aspect, xmp=file.xmp, text=tuple(file.comments))
+        parts = file.parts + trailing(self.stream, self.stream.tell())
+        self.stored_metadata = with_parts(metadata, parts)
 
     def decode_all(self) -> list[Array]:
         frames, self.palette = _decode(self._file, *self.layouts[0][:2])
@@ -82,22 +101,30 @@ class GifReader(AnimationReader):
 
 def _read_blocks(stream: BinaryIO, file: _File) -> None:
     """Read every block, since only they tell how many frames there are."""
-    control = bytes(_CONTROL.size)
+    control, extensions, stray = bytes(_CONTROL.size), 0, False
     while (mark := stream.read(1)) != blocks.END:
         if mark == blocks.FRAME:
             file.frames.append(_frame(stream, control, file.table))
+            require_at_most(len(file.frames), MOST_FRAMES, "frames")
             control = bytes(_CONTROL.size)
         elif mark == blocks.EXTENSION:
             label, pieces = read_exactly(stream, 1), list(_pieces(stream))
             if label == blocks.CONTROL and pieces:
                 control = pieces[0][1:][: _CONTROL.size].ljust(_CONTROL.size, b"\0")
             else:
+                extensions += 1
+                require_at_most(extensions, MOST_PARTS, "extensions")
                 _extend(file, label, pieces)
+                if label == blocks.PLAIN_TEXT:  # The control extension was for the text.
+                    control = bytes(_CONTROL.size)
         elif not mark:
             # Viewers accept a still image without its closing mark; more frames may be lost.
             if len(file.frames) != 1 or file.plays != 1 or file.frames[0].delay:
                 raise TruncatedError
             break
+        else:
+            stray |= any(mark)
+    file.parts += [Part("stray bytes between the blocks")] * stray
 
 
 def _table(stream: BinaryIO, flags: int) -> bytes:
@@ -119,7 +146,8 @@ def _frame(stream: BinaryIO, control: bytes, shared: bytes) -> _Frame:
     disposal = _DISPOSALS.get(method & blocks.DISPOSAL, Disposal.KEEP)
     hidden = hidden if method & blocks.HAS_TRANSPARENCY else None
     interlaced = bool(flags & blocks.INTERLACED)
-    return _Frame(tuple(box), interlaced, table, hidden, disposal, 10 * delay, coded)
+    waits = bool(method & blocks.WAITS_FOR_USER)
+    return _Frame(tuple(box), interlaced, table, hidden, disposal, 10 * delay, waits, coded)
 
 
 def _extend(file: _File, label: bytes, pieces: list[bytes]) -> None:
@@ -128,14 +156,24 @@ def _extend(file: _File, label: bytes, pieces: list[bytes]) -> None:
     name, content = data[: len(blocks.LOOP)], data[len(blocks.LOOP) :]
     if label == blocks.COMMENT:
         file.comments.append((COMMENT, text_from(data)))
-    elif name in (blocks.LOOP, blocks.OLD_LOOP) and content.startswith(b"\1"):
-        repeats = int.from_bytes(content[1:3], "little")
-        file.plays = repeats + 1 if repeats else 0
+    elif label == blocks.PLAIN_TEXT:
+        file.parts.append(Part("the plain text drawn over the image", content=True))
+    elif label != blocks.APPLICATION:
+        file.parts += [Part("an extension of unknown kind")] if data else []
+    elif name in (blocks.LOOP, blocks.OLD_LOOP):
+        if content.startswith(b"\1"):  # The other kind says how much of the old file to buffer.
+            repeats = int.from_bytes(content[1:3], "little")
+            file.plays = repeats + 1 if repeats else 0
     elif name == blocks.ICC:
         file.icc = content
     elif name == blocks.XMP:
         # The packet is stored raw, followed by bytes that lead any block walker to the end.
         file.xmp = b"".join(pieces[1:]).partition(b"\x01\xff")[0]
+    elif name.startswith(blocks.C2PA):
+        file.parts.append(CREDENTIALS)
+    else:
+        holds = TrueWhile.UNMOVED if name.startswith(blocks.PHOTOSHOP) else TrueWhile.ALWAYS
+        file.parts.append(Part(called(name, "extension"), GIF.name, label, b"".join(pieces), holds))
 
 
 def _decode(file: _File, height: int, width: int) -> tuple[list[Array], Array | None]:

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from resamp.arrays import Array, full_scale
-from resamp.errors import Notice
 from resamp.files.codecs.common.damage import (
     DamageError,
 )
+from resamp.files.codecs.common.ledger import trailing, with_parts
 from resamp.files.codecs.common.reader import AnimationReader, Layout
 from resamp.files.codecs.png.chunks import (
     GREY,
@@ -22,12 +22,14 @@ from resamp.files.codecs.png.chunks import (
     RGBA,
     Chunk,
     chunks,
-    metadata_of,
 )
+from resamp.files.codecs.png.metadata import metadata_of
+from resamp.files.codecs.png.parts import parts_of
 from resamp.files.codecs.png.rows import HEADER_FIELDS, Coding, decode_rows
 from resamp.files.formats import PNG
 from resamp.image.animation import Disposal, Patch, composed, over
 from resamp.image.picture import BLACK_AND_WHITE, Picture
+from resamp.metadata.parts import Part
 
 _BITS = {
     GREY: (1, 2, 4, 8, 16),
@@ -64,8 +66,8 @@ class PngReader(AnimationReader):
         if bits not in _BITS.get(kind, ()):
             raise DamageError(f"colour type {kind} with {bits} bits")
         self._coding = Coding(bits, kind, interlaced)
-        self.stored_metadata = metadata_of(found, self.notices.append)
-        frames = _animation(found, height, width, self.notices.append) if b"acTL" in named else []
+        parts: list[Part] = []
+        frames = _animation(found, height, width, parts) if b"acTL" in named else []
         still = _Frame(width, height, data=[each for each in found if each.name == b"IDAT"])
         self._frames = frames = frames or [still]
         if len(frames) > 1:
@@ -73,6 +75,9 @@ class PngReader(AnimationReader):
             (self.plays,) = named[b"acTL"].fields(">4xI")
 
         channels = self._read_colours(named)
+        parts += parts_of(found, self._coding, self._stored_palette)
+        parts += trailing(self.stream, found[-1].end)
+        self.stored_metadata = with_parts(metadata_of(found), parts)
         has_alpha = channels in (2, 4)
         self._blends = has_alpha and any(frame.blends for frame in frames)
         whole = [(frame.height, frame.width) == (height, width) for frame in frames]
@@ -120,7 +125,7 @@ class PngReader(AnimationReader):
         return [each.copy() for each in composed(canvas, patches, 0)]
 
 
-def _animation(found: list[Chunk], height: int, width: int, notice: Notice) -> list[_Frame]:
+def _animation(found: list[Chunk], height: int, width: int, parts: list[Part]) -> list[_Frame]:
     """The frames of an APNG. Each is a control chunk and the data chunks after it."""
     frames: list[_Frame] = []
     poster = False
@@ -140,7 +145,7 @@ def _animation(found: list[Chunk], height: int, width: int, notice: Notice) -> l
             else:
                 poster = True
     if poster and frames:
-        notice("dropped the still image shown in place of the animation")
+        parts.append(Part("the still image shown in place of the animation", content=True))
     return frames
 
 

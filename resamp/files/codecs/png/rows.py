@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from isal import isal_zlib
+from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
 from resamp.arrays import Array
@@ -39,6 +40,7 @@ _ADAM7 = (
     (0, 1, 1, 2),
 )
 _PIECE = 1 << 20
+_LONGEST_LIBPNG_SIDE = 1_000_000
 _SEQUENCE_BYTES = 4  # the number that starts each data chunk of an animation's later frames
 
 
@@ -67,22 +69,47 @@ class Coding:
 
 def decode_rows(data: list[Chunk], height: int, width: int, coding: Coding) -> Array:
     """The samples or indices in a frame's data chunks, as (height, width, channels)."""
-    bare = _bare_png(data, height, width, coding)
-    if coding.bits == 16 and coding.kind != GREY:
-        # Pillow would keep only the high bytes.
-        from imagecodecs import png_decode
+    rows = _stored_rows(data, coding.filtered_bytes(height, width))
+    if coding.bits < 16 or coding.kind == GREY:
+        return pillow.decode(_bare_png(rows, height, width, coding), PngImageFile)
+    if max(height, width) > _LONGEST_LIBPNG_SIDE:
+        return _deep_by_halves(b"".join(rows), height, width, coding)
+    # Pillow would keep only the high bytes.
+    from imagecodecs import png_decode
 
+    bare = _bare_png(rows, height, width, coding)
+    with library_decoding():
+        return np.asarray(png_decode(bare.getvalue()))
+
+
+def _deep_by_halves(rows: bytes, height: int, width: int, coding: Coding) -> Array:
+    """16-bit samples from Pillow, which keeps the bytes that it is told are the high ones."""
+
+    def unpacked(mode: str, layout: str) -> Array:
         with library_decoding():
-            return np.asarray(png_decode(bare.getvalue()))
-    return pillow.decode(bare, PngImageFile)
+            image = Image.frombytes(mode, (width, height), rows, "zip", layout, coding.interlaced)
+        return pillow.array_of(image)
+
+    if coding.kind == GREY_ALPHA:
+        return unpacked("RGBA", "RGBA").view(">u2").astype(np.uint16)
+    mode = "RGB" if coding.kind == RGB else "RGBA"
+    samples = unpacked(mode, f"{mode};16B").astype(np.uint16)
+    samples <<= 8
+    samples |= unpacked(mode, f"{mode};16L")
+    return samples
 
 
-def _bare_png(data: list[Chunk], height: int, width: int, coding: Coding) -> io.BytesIO:
-    """The frame's rows, inflated here because Pillow fills missing rows without a word."""
+def _bare_png(rows: Iterator[bytes], height: int, width: int, coding: Coding) -> io.BytesIO:
     out = io.BytesIO()
     header = struct.pack(HEADER_FIELDS, width, height, coding.bits, coding.kind, coding.interlaced)
     out.write(SIGNATURE + chunk(b"IHDR", header))
-    missing = coding.filtered_bytes(height, width)
+    out.writelines(chunk(b"IDAT", piece) for piece in rows)
+    out.write(chunk(b"IEND"))
+    return out
+
+
+def _stored_rows(data: list[Chunk], missing: int) -> Iterator[bytes]:
+    """The rows as an uncompressed zlib stream, since Pillow fills missing rows without a word."""
     inflater, storer = isal_zlib.decompressobj(), zlib.compressobj(0)
     for piece in _pieces(data):
         while missing:
@@ -93,11 +120,10 @@ def _bare_png(data: list[Chunk], height: int, width: int, coding: Coding) -> io.
             missing -= len(rows)
             piece = inflater.unconsumed_tail
             if stored := storer.compress(rows):
-                out.write(chunk(b"IDAT", stored))
+                yield stored
     if missing:
         raise TruncatedError
-    out.write(chunk(b"IDAT", storer.flush()) + chunk(b"IEND"))
-    return out
+    yield storer.flush()
 
 
 def _pieces(data: list[Chunk]) -> Iterator[bytes]:

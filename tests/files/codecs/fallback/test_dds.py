@@ -4,7 +4,7 @@ import pytest
 from files.codecs.fallback.makers import (
     dds,
 )
-from files.support import assert_same, distance, load, noise, pixels, saved
+from files.support import assert_same, distance, load, losses, noise, pixels, saved
 
 from resamp.errors import FileError
 
@@ -46,9 +46,15 @@ def test_deep_samples_are_kept(number, dtype, channels):
 def test_masks_of_any_width_fill_their_dtype():
     word = np.array([31 << 11 | 21 << 5], "<u2")
     data = dds(word, 1, 1, flags=0x40, bits=16, masks=(0xF800, 0x7E0, 0x1F, 0))
-    assert pixels(data).ravel().tolist() == [255, 85, 0]
+    notices = []
+    assert pixels(data, notices).ravel().tolist() == [255, 85, 0]
     word = np.array([1023 | 341 << 10 | 2 << 30], "<u4")
-    assert pixels(dds(word, 1, 1, dxgi=(24, 1, 0))).ravel().tolist() == [65535, 21845, 0, 43690]
+    data = dds(word, 1, 1, dxgi=(24, 1, 0))
+    assert pixels(data, notices).ravel().tolist() == [65535, 21845, 0, 43690]
+    assert notices == [
+        "scaled 5-bit and 6-bit samples to 8 bits",
+        "scaled 2-bit and 10-bit samples to 16 bits",
+    ]
 
 
 def test_a_palette_is_read():
@@ -65,10 +71,9 @@ def test_alpha_means_what_the_header_says(mode, plain):
 
 
 def test_further_images_get_a_notice():
-    notices = []
-    assert_same(
-        pixels(dds(noise(6, 4, 4), 4, 4, dxgi=(61, 6, 0), mipmaps=3), notices), noise(6, 4, 4)[0]
-    )
+    data = dds(noise(6, 4, 4), 4, 4, dxgi=(61, 6, 0), mipmaps=3)
+    assert_same(pixels(data), noise(6, 4, 4)[0])
+    notices = losses(data)
     assert ["mipmaps" in notices[0], "first image" in notices[1]] == [True, True]
 
 

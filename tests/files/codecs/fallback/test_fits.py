@@ -3,7 +3,7 @@ import pytest
 from files.codecs.fallback.makers import (
     fits,
 )
-from files.support import assert_same, load, noise, pixels
+from files.support import assert_same, load, losses, noise, pixels
 
 from resamp.errors import FileError
 
@@ -38,12 +38,13 @@ def test_three_planes_are_colour_and_others_are_pages():
 
 
 def test_the_first_image_is_found_and_the_rest_gets_a_notice():
-    table, notices = fits(noise(2, 9), "BINTABLE", PCOUNT=0, GCOUNT=1), []
+    table = fits(noise(2, 9), "BINTABLE", PCOUNT=0, GCOUNT=1)
     data = (
         fits(None, OBJECT="'M31'") + table + fits(noise(4, 5), "IMAGE") + fits(noise(2, 2), "IMAGE")
     )
-    assert_same(pixels(data, notices), noise(4, 5)[::-1])
-    assert ["header" in notices[0], "first image" in notices[1]] == [True, True]
+    assert_same(pixels(data), noise(4, 5)[::-1])
+    notices = losses(data)
+    assert ["header" in notices[0], "other images" in notices[1]] == [True, True]
 
 
 def test_spectra_and_compressed_images_are_refused():

@@ -43,7 +43,9 @@ def test_what_pillow_writes_is_read(mode):
 def test_odd_depths_fill_their_dtype(bits, dtype):
     steps = noise(8, 8).astype(dtype) % 4
     data = codestream(steps * (2**bits // 3), bitspersample=bits)
-    assert_same(pixels(data), steps * (np.iinfo(dtype).max // 3))
+    notices = []
+    assert_same(pixels(data, notices), steps * (np.iinfo(dtype).max // 3))
+    assert notices == [f"scaled {bits}-bit samples to {np.iinfo(dtype).bits} bits"]
 
 
 def test_channels_are_put_in_order_and_alpha_is_divided_out():
@@ -67,12 +69,12 @@ def test_a_palette_is_kept():
 
 
 def test_the_profile_is_carried_and_not_applied():
-    profile, notices = imagecodecs.cms_profile("adobergb"), []
+    profile = imagecodecs.cms_profile("adobergb")
     resolution = box(b"res ", box(b"resc", struct.pack(">4H2b", 150, 254, 300, 254, 4, 4)))
-    picture = load(jp2(smooth(), profile, resolution, beside=box(b"xml ", b"<a/>")), notices)
+    picture = load(jp2(smooth(), profile, resolution, beside=box(b"xml ", b"<a/>")))
     assert_same(picture.arrays()[0], smooth())
     assert (picture.metadata.icc, picture.metadata.dpi) == (profile, (300, 150))
-    assert "XML" in notices[0]
+    assert "XML" in picture.metadata.parts[0].name
 
 
 def test_what_would_come_out_wrong_is_refused():

@@ -6,7 +6,17 @@ import pytest
 from files.codecs.fallback.makers import (
     psd,
 )
-from files.support import assert_same, convert, distance, load, noise, opened, pixels, smooth
+from files.support import (
+    assert_same,
+    convert,
+    distance,
+    load,
+    losses,
+    noise,
+    opened,
+    pixels,
+    smooth,
+)
 
 from resamp.errors import FileError
 from resamp.image.picture import Model
@@ -55,9 +65,10 @@ def test_the_composite_of_layers_loses_its_white_matte(large, dtype):
 
 @pytest.mark.parametrize("settings", [{"layers": 2}, {"resources": {1006: b"\4mask"}}])
 def test_a_saved_selection_is_not_alpha(settings):
-    image, notices = noise(4, 5, 4), []
-    assert_same(pixels(psd(image, RGB, packed=True, **settings), notices), image[..., :3])
-    assert "selections" in notices[-1]
+    image = noise(4, 5, 4)
+    data = psd(image, RGB, packed=True, **settings)
+    assert_same(pixels(data, []), image[..., :3])
+    assert "selections" in losses(data)[-1]
 
 
 def test_a_flat_file_may_identify_its_transparency():
@@ -73,7 +84,8 @@ def test_lab_and_duotone_say_what_became_of_them():
     notices = []
     red_and_grey = np.array([[[138, 128 + 81, 128 + 70], [137, 128, 128]]], np.uint8)
     assert distance(pixels(psd(red_and_grey, LAB), notices), [[255, 0, 0], [128] * 3]).max() <= 2
-    assert_same(pixels(psd(noise(3, 3), DUOTONE), notices), noise(3, 3))
+    assert_same(pixels(psd(noise(3, 3), DUOTONE)), noise(3, 3))
+    notices += losses(psd(noise(3, 3), DUOTONE))
     assert ["Lab" in notices[0], "duotone" in notices[1]] == [True, True]
 
 

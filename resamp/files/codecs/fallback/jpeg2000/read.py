@@ -4,7 +4,9 @@ imageio's plugin would not do (see `common.pillow`): Pillow reduces deep colour 
 signed samples. imagecodecs gets only the codestream, since it would apply a colour profile itself.
 """
 
+import io
 import struct
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,18 +14,20 @@ import numpy as np
 from resamp.arrays import Array
 from resamp.colour.icc import space_of
 from resamp.colour.spaces import from_ycbcr
-from resamp.files.codecs.common.boxes import Box, fields, find
+from resamp.files.codecs.common.boxes import Box, children, fields, find
 from resamp.files.codecs.common.damage import (
     DamageError,
     TruncatedError,
     UnsupportedError,
 )
+from resamp.files.codecs.common.ledger import CREDENTIALS, called, scaling, trailing, with_parts
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.fallback.jpeg2000.codestream import START, Codestream
 from resamp.files.formats import JPEG_2000
 from resamp.image.picture import Model
 from resamp.image.samples import unassociated, widened
 from resamp.metadata.model import COMMENT, Metadata, exif_from
+from resamp.metadata.parts import Part
 
 _ENUMERATED = 1  # the way of giving a colour space by number; the others give a profile
 _CMYK, _SRGB, _GREY, _SYCC = 12, 16, 17, 18
@@ -32,6 +36,11 @@ _PROFILE_MODELS = {"GRAY": Model.GREY, "RGB": Model.RGB, "CMYK": Model.CMYK}
 _COLOUR, _ALPHA, _PREMULTIPLIED_ALPHA = 0, 1, 2  # what a channel may be
 _XMP, _EXIF = bytes.fromhex("be7acfcb97a942e89c71999491e3afac"), b"JpgTiffExif->JP2"
 _UUID_BYTES = 16
+_STRUCTURAL = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c", b"free", b"jpch", b"jplh", b"uuid")
+_STRUCTURAL_IN_HEADER = (b"ihdr", b"bpcc", b"colr", b"pclr", b"cmap", b"cdef", b"res ")
+_PRIVATE = Part("the XML or private data, with any map coordinates")
+_BOXES = {b"xml ": _PRIVATE, b"asoc": _PRIVATE, b"jumb": CREDENTIALS}
+_IPTC = bytes.fromhex("33c7a4d2b81d4723a0baf1a3e097ad38")
 _INCH = 0.0254
 
 
@@ -46,8 +55,6 @@ class Jpeg2000Reader(Reader):
         streams = [Box(b"jp2c", 0, len(data))] if bare else find(data, b"jp2c")
         if not streams:
             raise TruncatedError
-        if len(streams) > 1:
-            self.notices.append(f"kept only the first of {len(streams)} images")
         self._coded = coded = Codestream.parse(data[streams[0].start : streams[0].end])
         data = b"" if bare else data
 
@@ -66,15 +73,24 @@ class Jpeg2000Reader(Reader):
             data[at : at + _UUID_BYTES]: data[at + _UUID_BYTES : end]
             for _, at, end in find(data, b"uuid")
         }
-        self.stored_metadata = metadata = Metadata(
+        metadata = Metadata(
             icc=icc,
             dpi=_dpi(data),
             exif=exif_from(blocks.pop(_EXIF, None)),
             xmp=blocks.pop(_XMP, b""),
+            iptc=blocks.pop(_IPTC, b""),
             text=tuple((COMMENT, text) for text in coded.comments),
         )
-        if blocks or find(data, b"xml ") or find(data, b"asoc"):
-            self.notices.append("dropped the XML or private data, with any map coordinates")
+        self.stored_metadata = with_parts(
+            metadata, [_PRIVATE] * bool(blocks) + [*_parts(data, coded)]
+        )
+        if self.palette is None and coded.dtype.kind == "u" and coded.bits > 1:
+            self.notices += scaling([coded.bits], 8 * coded.dtype.itemsize)
+        for header in find(data, b"jp2h/ihdr")[:1]:
+            if fields(data, header, ">II") != (coded.height, coded.width):
+                self.damage.append(
+                    "its header and its coded image differ in size; used the latter's"
+                )
         self.layouts = [
             Layout(coded.height, coded.width, channels, coded.dtype, metadata.orientation)
         ]
@@ -93,6 +109,20 @@ class Jpeg2000Reader(Reader):
 
     def picture_fields(self) -> dict[str, Any]:
         return {"model": self._model, "alpha": self._alpha is not None}
+
+
+def _parts(data: bytes, coded: Codestream) -> Iterator[Part]:
+    """What the boxes and the codestream hold that is neither the image nor its metadata."""
+    top = list(children(data))
+    if len(find(data, b"jp2c")) > 1:
+        yield Part("the images after the first", content=True)
+    for name, _, _ in (*top, *find(data, b"jp2h/*")):
+        if name not in _STRUCTURAL + _STRUCTURAL_IN_HEADER:
+            yield _BOXES.get(name, Part(called(name, "box")))
+    if coded.has_binary_comments:
+        yield Part("the binary comments")
+    yield from trailing(io.BytesIO(coded.data), coded.end)
+    yield from trailing(io.BytesIO(data), top[-1].end if top else 0)
 
 
 def _colour_space(data: bytes) -> tuple[int, bytes]:

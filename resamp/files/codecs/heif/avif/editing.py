@@ -1,17 +1,12 @@
-"""What an AVIF's container says, or must be made to say, beyond what the codecs pass on."""
+"""Editing an AVIF's container, to say what the codecs do not pass on, and its play count."""
 
 import math
 import struct
 
 from resamp.files.codecs.common.boxes import Box, box, children, fields, find
-from resamp.files.codecs.common.damage import DamageError
-from resamp.metadata.model import Metadata, coded_colour
+from resamp.files.codecs.heif.properties import coded_colours
+from resamp.metadata.model import Metadata
 
-_PROPERTIES = b"meta/iprp/ipco/"
-_SAMPLE = b"moov/trak/mdia/minf/stbl/stsd/av01/"
-# The EXIF orientation, by `irot` (quarter turns anticlockwise) and then `imir` (none, 0, 1).
-_ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
-_DEEP, _TWELVE_BITS = 0x40, 0x20  # flags in the third byte of `av1C`
 _UNSPECIFIED = b"\2"  # H.273's number for unknown primaries or an unknown curve
 # An edit list's last byte of flags says whether it repeats.
 _REPEATS_AT = 3
@@ -19,32 +14,10 @@ _MOVIE_DURATION = slice(24, 32)  # in version 1 of `mvhd`, which libavif writes
 _ENDLESS = 2**32 - 1  # a duration of this much or more
 
 
-def depth(data: bytes) -> int:
-    """The bits of a sample."""
-    for configuration in _properties(data, b"av1C"):
-        (flags,) = fields(data, configuration, "2xB")
-        return 8 if not flags & _DEEP else 12 if flags & _TWELVE_BITS else 10
-    raise DamageError("it does not say how its pixels are coded")
-
-
-def orientation(data: bytes) -> int:
-    """The container's rotation and mirroring, as an EXIF orientation."""
-    turns = [fields(data, each, "B")[0] % 4 for each in _properties(data, b"irot")] or [0]
-    mirror = [1 + fields(data, each, "B")[0] % 2 for each in _properties(data, b"imir")] or [0]
-    return _ORIENTATIONS[turns[0]][mirror[0]]
-
-
-def colour_chunks(data: bytes) -> dict[bytes, bytes]:
-    """The coded primaries and transfer curve, as PNG states them."""
-    for each in _coded_colours(data)[:1]:
-        # After `nclx` come two 16-bit numbers, of which H.273 uses only the low bytes.
-        return coded_colour(*fields(data, each, "4xxBxB"))
-    return {}
-
-
 def set_colour(data: bytearray, cicp: bytes) -> None:
     """State the primaries and the transfer curve of a PNG `cICP` chunk."""
-    for each in _coded_colours(data):
+    stated = find(data, b"meta/iprp/ipco/*") + find(data, b"moov/trak/mdia/minf/stbl/stsd/av01/*")
+    for each in coded_colours(data, stated):
         struct.pack_into(">HH", data, each.start + 4, *cicp.ljust(2, _UNSPECIFIED)[:2])
 
 
@@ -81,7 +54,19 @@ def without_exif(data: bytes) -> bytes:
 
 
 def with_metadata(data: bytes, metadata: Metadata) -> bytes:
-    """Add a profile, EXIF and XMP to a still as libavif writes it: `ftyp`, `meta`, `mdat`."""
+    """Add a profile, EXIF and XMP to a still."""
+    items = []
+    if exif := metadata.exif_block():
+        items.append((b"Exif\0", bytes(4) + exif))
+    if metadata.xmp:
+        items.append((b"mime\0application/rdf+xml\0", metadata.xmp))
+    return extended(data, items, [box(b"colr", b"prof" + metadata.icc)] if metadata.icc else [])
+
+
+def extended(data: bytes, items: list[tuple[bytes, bytes]], properties: list[bytes]) -> bytes:
+    """Add items, each a kind and its content, and properties to a still as libavif writes it."""
+    if not (items or properties):
+        return data
     _, meta, media = children(data)
     parts = {name: data[start:end] for name, start, end in children(data, meta)}
     # Each of these boxes starts with four bytes of version and flags. `pitm` then has the primary
@@ -89,22 +74,17 @@ def with_metadata(data: bytes, metadata: Metadata) -> bytes:
     primary = parts[b"pitm"][4:6]
     # Each item has one extent: its number, no reference, a count of 1, an offset and a length.
     extents = [list(each) for each in struct.iter_unpack(">HHHII", parts[b"iloc"][8:])]
-    exif = metadata.exif_block()
     payload = b""
-    for kind, content in (
-        (b"Exif\0", exif and bytes(4) + exif),
-        (b"mime\0application/rdf+xml\0", metadata.xmp),
-    ):
-        if content:
-            number = len(extents) + 1
-            extents.append([number, 0, 1, media.end + len(payload), len(content)])
-            payload += content
-            parts[b"iinf"] += box(b"infe", struct.pack(">B3xH2x", 2, number) + kind)
-            describes = box(b"cdsc", struct.pack(">HH", number, 1) + primary)
-            parts[b"iref"] = parts.get(b"iref", bytes(4)) + describes
+    for kind, content in items:
+        number = len(extents) + 1
+        extents.append([number, 0, 1, media.end + len(payload), len(content)])
+        payload += content
+        parts[b"iinf"] += box(b"infe", struct.pack(">B3xH2x", 2, number) + kind)
+        describes = box(b"cdsc", struct.pack(">HH", number, 1) + primary)
+        parts[b"iref"] = parts.get(b"iref", bytes(4)) + describes
     parts[b"iinf"] = struct.pack(">4xH", len(extents)) + parts[b"iinf"][6:]
-    if metadata.icc:
-        parts[b"iprp"] = _with_profile(parts[b"iprp"], metadata.icc)
+    for added in properties:
+        parts[b"iprp"] = _with_property(parts[b"iprp"], added)
 
     def head(shift: int) -> bytes:
         """The file up to `mdat`, if the growth of `meta` moves the data by `shift` bytes."""
@@ -116,23 +96,14 @@ def with_metadata(data: bytes, metadata: Metadata) -> bytes:
     return head(len(head(0)) - meta.end) + box(b"mdat", data[media.start : media.end] + payload)
 
 
-def _with_profile(properties: bytes, profile: bytes) -> bytes:
+def _with_property(properties: bytes, added: bytes) -> bytes:
     """Add a property, and list it first for the first item, which is the primary one."""
     listed, associations = children(properties)
     number = len(list(children(properties, listed))) + 1
     links = bytearray(properties[associations.start : associations.end])
     # The first item's count of properties follows the flags, the count of items and its number.
     links[10:11] = bytes([links[10] + 1, number])
-    added = box(b"colr", b"prof" + profile)
     return box(b"ipco", properties[listed.start : listed.end] + added) + box(b"ipma", bytes(links))
-
-
-def _properties(data: bytes | bytearray, name: bytes) -> list[Box]:
-    return find(data, _PROPERTIES + name) + find(data, _SAMPLE + name)
-
-
-def _coded_colours(data: bytes | bytearray) -> list[Box]:
-    return [each for each in _properties(data, b"colr") if data.startswith(b"nclx", each.start)]
 
 
 def _timing(data: bytes | bytearray) -> tuple[list[Box], list[Box]]:
