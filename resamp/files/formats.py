@@ -72,7 +72,7 @@ JPEG = Format(
     "JPEG",
     ("jpg", "jpeg", "jpe", "jfif", "mpo"),
     rb"\xff\xd8\xff",
-    holds=_TAGS | Holds.CMYK | Holds.DPI | Holds.IPTC | Holds.TEXT,
+    holds=_TAGS | Holds.CMYK | Holds.DPI | Holds.IPTC | Holds.TEXT | Holds.ASPECT,
     options=("quality",),
     max_side=65500,
 )

@@ -107,7 +107,6 @@ def _held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:
             notice(f"dropped {words}, which {format.label} cannot hold")
             blank: dict[str, Any] = {name: getattr(Metadata(), name)}
             metadata = replace(metadata, **blank)
-    # Only PNG has a place for the aspect ratio, and only PNG holds all the colour chunks.
-    if metadata.aspect and len(set(metadata.aspect)) > 1 and Holds.COLOUR_CHUNKS not in holds:
+    if metadata.aspect and len(set(metadata.aspect)) > 1 and Holds.ASPECT not in holds:
         notice("dropped the pixel aspect ratio")
     return metadata

@@ -72,7 +72,10 @@ def test_iptc_is_carried_without_photoshops_thumbnail():
         b"Photoshop 3.0\0" + b"8BIM\4\x0c\0\0\0\0\0\2TN" + b"8BIM\4\4\0\0\0\0\0\x09" + iptc + b"\0"
     )
     data = saved(smooth(), "JPEG", extra=b"\xff\xed" + struct.pack(">H", len(body) + 2) + body)
-    assert opened(convert(convert(data, "tiff"), "jpeg")).info["photoshop"] == {0x404: iptc}
+    notices = []
+    out = convert(convert(data, "tiff", notices), "jpeg")
+    assert opened(out).info["photoshop"] == {0x404: iptc}
+    assert notices == ["dropped the Photoshop thumbnail"]
 
 
 @pytest.mark.parametrize("name", TAGGED)
@@ -96,3 +99,11 @@ def test_a_block_too_large_for_jpeg_is_dropped_with_a_notice():
     out = convert(saved(smooth(), "WEBP", xmp=b"x" * 70_000), "jpeg", notices)
     assert "xmp" not in opened(out).info
     assert notices == ["dropped XMP data too large for JPEG"]
+
+
+@pytest.mark.parametrize(("name", "told"), [("jpeg", False), ("png", False), ("bmp", True)])
+def test_the_pixel_aspect_is_reported_only_where_it_is_lost(name, told):
+    data, notices = with_chunks(saved(smooth(), "PNG"), pHYs=struct.pack(">IIB", 2, 1, 0)), []
+    out = convert(data, name, notices)
+    assert notices == ["dropped the pixel aspect ratio"] * told
+    assert load(out).metadata.aspect == (None if told else (2, 1))
