@@ -3,6 +3,7 @@
 import io
 import struct
 import zlib
+from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageSequence
@@ -92,6 +93,14 @@ def losses(source, format="tiff", **options):
     notices = []
     convert(source, format, notices, **options)
     return notices
+
+
+def through(cli, source, command, extension):
+    """The output and the notices of a command such as "zoom -s 2"."""
+    Path("input").write_bytes(source)
+    lines = cli(f"{command} input output.{extension}").lines
+    notices = [line.removeprefix("resamp: input: ") for line in lines]
+    return Path(f"output.{extension}").read_bytes(), notices
 
 
 def twice(array):

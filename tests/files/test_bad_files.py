@@ -1,3 +1,4 @@
+import ast
 import errno
 import gc
 import io
@@ -6,6 +7,7 @@ import re
 import struct
 import sys
 import zlib
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -21,9 +23,43 @@ from resamp.files.read import ImageFile, probe
 
 # For a longer search, set this variable to the number of cases for each sample.
 CASES = int(os.environ.get("RESAMP_DAMAGE_CASES", "60"))
-PYTHONS_WORDS = re.compile(
-    r"invalid literal|unpack|buffer|out of range|object|Error|NoneType|<class"
+
+
+@cache
+def our_phrases():
+    """Matches any text in the package's source but its docstrings, the longest first."""
+    phrases = set()
+    for path in Path(resamp.__file__).parent.rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        texts = (n.value for n in nodes if isinstance(n, ast.Constant) and n not in docstrings)
+        phrases |= {text.strip() for text in texts if isinstance(text, str)}
+    worded = sorted(
+        (each for each in phrases if re.search("[A-Za-z]", each)), key=len, reverse=True
+    )
+    return re.compile("|".join(rf"(?<![A-Za-z]){re.escape(each)}(?![A-Za-z])" for each in worded))
+
+
+def is_in_our_words(message):
+    """Whether it is our phrases, numbers, and the codes that a file gives its own parts."""
+    unnamed = re.sub(
+        r"\b(the|its|damaged) .{1,4} (?=chunk|box|item|property|block)", r"\1 ", message
+    )
+    unnamed = re.sub(r"the .{1,11} (?=extension)|the .+ (?=block stored)", "the ", unnamed)
+    rest = re.sub(r"\d+(x\d+)*", "", our_phrases().sub(" ", unnamed))
+    return message.isprintable() and not re.search(r"[A-Za-z<>\[\]{}_]", rest)
+
+
+@pytest.mark.parametrize(
+    "fault", ["int('x')", "[][0]", "None.size", "1 / 0", "struct.unpack('I', b'')", "{}['width']"]
 )
+def test_pythons_words_are_told_from_ours(fault):
+    try:
+        eval(fault)
+    except Exception as error:
+        quoted = repr(error) if isinstance(error, KeyError) else str(error)
+    assert is_in_our_words("damaged or unsupported PNG file: it has no palette")
+    assert not is_in_our_words(f"damaged or unsupported PNG file: {quoted}")
 
 
 def damaged(data, rng):
@@ -31,7 +67,9 @@ def damaged(data, rng):
         return data[: rng.integers(len(data))]
     changed = bytearray(data)
     for _ in range(rng.integers(1, 5)):
+        # Headers are at the start, and a few formats have more at the end.
         position = rng.integers(min(len(data), rng.choice([64, 400, len(data)])))
+        position = -1 - position if rng.random() < 0.15 else position
         changed[position] = rng.choice([0, 1, 255, rng.integers(256)])
     return with_checksums_mended(changed) if rng.random() < 0.7 else bytes(changed)
 
@@ -49,14 +87,17 @@ def with_checksums_mended(data):
 def test_damage_gives_a_result_or_one_clean_line(name, rng, capfd, recwarn):
     """Any other exception is a bug of ours, and fails the test."""
     data = SAMPLES[name]()
+    own = probe(data).format
+    targets = [own.name if own.writable else "png", "png", "jpeg", "tiff", "bmp"]
     for attempt in range(CASES):
+        messages = []
         try:
-            picture = load(damaged(data, rng), [], max_pixels=10**5, keep_palette=attempt % 2)
-            picture.curves(len)
-            assert store(picture, ("png", "jpeg", "tiff", "bmp")[attempt // 2 % 4], [])
+            picture = load(damaged(data, rng), messages, max_pixels=10**5, keep_palette=attempt % 2)
+            picture.curves(messages.append)
+            assert store(picture, targets[attempt % len(targets)], messages)
         except FileError as error:
-            assert str(error).isprintable()
-            assert not PYTHONS_WORDS.search(str(error))
+            messages.append(str(error))
+        assert [each for each in messages if not is_in_our_words(each)] == []
     assert capfd.readouterr().err == ""
     assert [each for each in recwarn if "PIL" not in each.filename] == []
 

@@ -12,7 +12,7 @@ from resamp.metadata.parts import Part
 TRAILING_DATA = Part("the data after the end of the image", content=True)
 CREDENTIALS = Part("the content credentials (C2PA)").lost("signed the old file")
 
-_PADDING = b"\0\t\n\r \x1a"  # The last is the end-of-file mark of DOS.
+PADDING = b"\0\t\n\r \x1a"  # The last is the end-of-file mark of DOS.
 _PIECE = 1 << 16
 
 
@@ -33,7 +33,7 @@ def trailing(stream: BinaryIO, end: int) -> list[Part]:
     """The part that follows the image's `end`, unless there is only padding."""
     stream.seek(min(end, length_of(stream)))
     pieces = iter(partial(stream.read, _PIECE), b"")
-    return [TRAILING_DATA] if any(piece.strip(_PADDING) for piece in pieces) else []
+    return [TRAILING_DATA] if any(piece.strip(PADDING) for piece in pieces) else []
 
 
 def scaling(depths: Iterable[int], filled: int) -> list[str]:

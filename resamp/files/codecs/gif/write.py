@@ -34,27 +34,30 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     height, width, _ = picture.frames[0].shape
     picture = picture.coloured()
     losses: set[str] = set()
-    first = b""
+    shared = b""
     delays = _centiseconds(picture, notice)
     waits = next((p.data for p in picture.metadata.parts if p.key == blocks.CONTROL), b"")
-    for number, patch in enumerate(_patches(picture, losses)):
-        indices, table, hidden, disposal, top, left = patch
+    patches = _patches(picture, losses)
+    # Where no index is transparent, a shared table's background colour would fill the clear places.
+    shares_table = not (
+        picture.alpha and isinstance(patches, list) and all(p.hidden is None for p in patches)
+    )
+    for number, (indices, table, hidden, disposal, top, left) in enumerate(patches):
         bits = max(1, (len(table) - 1).bit_length())
         colours = table.tobytes().ljust(3 << bits, b"\0")
         table_flags = blocks.HAS_TABLE | (bits - 1)
-        if not first:
+        if not number:
             # The first frame's table serves for the file, and for any frame with an equal one.
-            first = colours
-            flags = table_flags | blocks.EIGHT_BIT_COLOURS
-            screen = struct.pack(
-                "<HHBBB", width, height, flags, hidden or 0, _shape(picture, notice)
-            )
-            stream.write(b"GIF89a" + screen + colours + b"".join(_extensions(picture, notice)))
+            shared = colours if shares_table else b""
+            flags = blocks.EIGHT_BIT_COLOURS | (table_flags if shared else 0)
+            shape = _shape(picture, notice)
+            screen = struct.pack("<HHBBB", width, height, flags, hidden or 0, shape)
+            stream.write(b"GIF89a" + screen + shared + b"".join(_extensions(picture, notice)))
         flags = disposal | blocks.WAITS_FOR_USER * any(waits[number : number + 1])
         flags |= 0 if hidden is None else blocks.HAS_TRANSPARENCY
         control = struct.pack("<BHB", flags, delays[number], hidden or 0)
         stream.write(blocks.EXTENSION + blocks.CONTROL + _in_pieces(control))
-        own = b"" if colours == first else colours
+        own = b"" if colours == shared else colours
         box = (left, top, *indices.shape[::-1])
         stream.write(blocks.FRAME + struct.pack("<4HB", *box, table_flags if own else 0))
         coded = Image.fromarray(indices).tobytes("gif", "L", _CODE_BITS, False)  # not interlaced

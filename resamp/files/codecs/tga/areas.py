@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import BinaryIO, NamedTuple
 
 from resamp.files.codecs.common.damage import DamageError, TruncatedError
-from resamp.files.codecs.common.ledger import with_parts
+from resamp.files.codecs.common.ledger import PADDING, with_parts
 from resamp.files.codecs.common.limits import MOST_PARTS, require_at_most
 from resamp.files.codecs.common.streams import length_of, read_at
 from resamp.files.formats import TGA
@@ -18,6 +18,7 @@ FOOTER = struct.Struct("<II18s")  # where the two areas start, and the signature
 # The area's size; the author, comments, date, job, program and key colour; a pixel's width and
 # height; the gamma; where the colour correction, thumbnail and row offsets lie; the kind of alpha.
 _EXTENSION = struct.Struct("<H472sHH4sIIIB")
+_TAIL_BYTES = 1024  # how far from the end to look for a footer that padding follows
 _WORDS_BYTES = 472
 _FIELD = struct.Struct("<HII")  # a developer's tag, and where its data lies
 _CORRECTION_BYTES = 2048
@@ -36,10 +37,12 @@ class Areas(NamedTuple):
 def read_areas(stream: BinaryIO, metadata: Metadata) -> Areas:
     """Add what the areas hold to the metadata. A damaged area costs only itself."""
     length = length_of(stream)
-    footer_at = length - FOOTER.size
-    if footer_at < 0 or not (footer := read_at(stream, footer_at, FOOTER.size)).endswith(SIGNATURE):
+    tail = read_at(stream, max(length - _TAIL_BYTES, 0), min(length, _TAIL_BYTES))
+    tail_at, tail = length - len(tail), tail.rstrip(PADDING) + b"\0"
+    if len(tail) < FOOTER.size or not tail.endswith(SIGNATURE):
         return Areas(metadata, length)
-    extension_at, fields_at, _ = FOOTER.unpack(footer)
+    footer_at = tail_at + len(tail) - FOOTER.size
+    extension_at, fields_at, _ = FOOTER.unpack(tail[-FOOTER.size :])
     parts, starts, alpha = [], [footer_at, extension_at, fields_at], _NO_ALPHA
     try:
         if extension_at:
