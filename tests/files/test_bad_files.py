@@ -33,7 +33,7 @@ def our_phrases():
         nodes = list(ast.walk(ast.parse(path.read_text())))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
         texts = (n.value for n in nodes if isinstance(n, ast.Constant) and n not in docstrings)
-        phrases |= {text.strip() for text in texts if isinstance(text, str)}
+        phrases |= {text.strip(" ,;:.-") for text in texts if isinstance(text, str)}
     worded = sorted(
         (each for each in phrases if re.search("[A-Za-z]", each)), key=len, reverse=True
     )
@@ -46,6 +46,7 @@ def is_in_our_words(message):
         r"\b(the|its|damaged) .{1,4} (?=chunk|box|item|property|block)", r"\1 ", message
     )
     unnamed = re.sub(r"the .{1,11} (?=extension)|the .+ (?=block stored)", "the ", unnamed)
+    unnamed = re.sub(r"(?<=its colours are ).{0,16}$", "", unnamed)  # DICOM's name for them
     rest = re.sub(r"\d+(x\d+)*", "", our_phrases().sub(" ", unnamed))
     return message.isprintable() and not re.search(r"[A-Za-z<>\[\]{}_]", rest)
 

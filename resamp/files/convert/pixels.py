@@ -33,12 +33,7 @@ def adapted(
         notice(f"flattened the transparency, since {format.label} has no alpha")
         picture = _flattened(picture, matte)
     picture = _depth(picture, format, depth_asked, notice)
-    if strip or Holds.ASPECT not in format.holds:
-        return carried(picture, format, strip, notice)
-    # The encoder writes the pixel aspect ratio, so it must not be reported as lost.
-    aspect, others = picture.metadata.aspect, replace(picture.metadata, aspect=None)
-    picture = carried(replace(picture, metadata=others), format, strip, notice)
-    return replace(picture, metadata=replace(picture.metadata, aspect=aspect))
+    return carried(picture, format, strip, notice)
 
 
 def _frames(picture: Picture, format: Format, notice: Notice) -> Picture:
