@@ -1,9 +1,13 @@
-"""Converting YCbCr and Lab pixels to sRGB of the same dtype."""
+"""Converting YCbCr, Lab and narrow-range pixels to sRGB of the same dtype."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from resamp.arrays import Array, convert_depth, full_scale, store
 from resamp.colour.curves import SRGB
+
+BT601_WEIGHTS = (0.299, 0.587, 0.114)
 
 _D50 = (0.96422, 1, 0.82521)  # the white, as XYZ
 _D50_TO_SRGB = np.array(
@@ -11,12 +15,40 @@ _D50_TO_SRGB = np.array(
 )
 
 
-def from_ycbcr(pixels: Array) -> Array:
-    """Convert full-range YCbCr that has the usual (BT.601) weights."""
-    middle = (full_scale(pixels.dtype) + 1) / 2
-    matrix = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 0]], np.float32)
+def from_ycbcr(
+    pixels: Array, weights: Sequence[float] = BT601_WEIGHTS, levels: Sequence[float] | None = None
+) -> Array:
+    """Convert YCbCr whose luma has these weights of red, green and blue.
+
+    It has the full range, unless there are `levels` as for `from_levels`. A chroma's first level
+    is then its neutral.
+    """
+    top = full_scale(pixels.dtype)
+    middle = (top + 1) / 2
+    red, green, blue = weights
+    from_blue, from_red = 2 - 2 * blue, 2 - 2 * red
+    matrix = np.array(
+        [
+            [1, 1, 1],
+            [0, -from_blue * blue / green, from_blue],
+            [from_red, -from_red * red / green, 0],
+        ]
+    )
+    zeros = np.array([0, middle, middle])
+    if levels:
+        lows, highs = np.reshape(levels, (3, 2)).T * top
+        matrix *= ((top - zeros) / (highs - lows))[:, None]
+        zeros = lows
     out = np.empty_like(pixels)
-    store((pixels - np.array([0, middle, middle], np.float32)) @ matrix, out)
+    store((pixels - zeros.astype(np.float32)) @ matrix.astype(np.float32), out)
+    return out
+
+
+def from_levels(pixels: Array, levels: Sequence[float]) -> Array:
+    """Stretch RGB. `levels` has each channel's black and then its white, as fractions."""
+    blacks, whites = np.array(levels, np.float32).reshape(3, 2).T
+    out = np.empty_like(pixels)
+    store((pixels - blacks * full_scale(pixels.dtype)) / (whites - blacks), out)
     return out
 
 

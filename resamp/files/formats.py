@@ -211,6 +211,11 @@ def sniff(head: bytes) -> Format | None:
     return TGA if _is_tga(head) else _first_match(_FALLBACKS, head)
 
 
+def has_dicom_signature(head: bytes) -> bool:
+    """Whether a file that starts with `head` is DICOM, whatever else it may be."""
+    return _first_match((DICOM,), head) is not None
+
+
 def _first_match(formats: tuple[Format, ...], head: bytes) -> Format | None:
     for each in formats:
         if each.signature and re.match(each.signature, head, re.DOTALL):

@@ -5,16 +5,21 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 
 from resamp.errors import FileError, FileNotice, Notice, os_cause
 from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
-from resamp.files.formats import HEAD_BYTES, Format, sniff
+from resamp.files.formats import DICOM, HEAD_BYTES, TIFF, Format, has_dicom_signature, sniff
 from resamp.image.orientation import upright_size
 from resamp.image.picture import Picture
+
+if TYPE_CHECKING:
+    from resamp.files.codecs.common.reader import Reader
+
+_TIFF_SIGNATURE_BYTES = 4
 
 
 class Header(NamedTuple):
@@ -47,10 +52,8 @@ class ImageFile:
     """An open file whose headers have been read, and whose pixels have not."""
 
     def __init__(self, stream: BinaryIO) -> None:
-        format = _format_of(stream)
-        with reporting_damage(format):
-            self._reader = open_reader(stream, format)
-        layouts = self._reader.layouts
+        self._reader = _reader_of(stream)
+        format, layouts = self._reader.format, self._reader.layouts
         sizes = [upright_size((each.height, each.width), each.orientation) for each in layouts]
         # Unlike pages are all given the channels of the widest.
         pixel_bytes = max(each.channels * np.dtype(each.dtype).itemsize for each in set(layouts))
@@ -67,7 +70,9 @@ class ImageFile:
         with reporting_damage(reader.format):
             picture = reader.picture(reader.iter(keep_palette=True, reduction=factor), factor)
             picture = picture if keep_palette else picture.expanded()
-        damage = ["dropped malformed EXIF data"] if picture.metadata.exif.damaged else []
+        stored = [picture.metadata, *(page.metadata for page in picture.pages)]
+        is_malformed = any(each.exif.damaged for each in stored)
+        damage = ["dropped malformed EXIF data"] if is_malformed else []
         for text in dict.fromkeys([*map(FileNotice, reader.damage), *reader.notices, *damage]):
             notice(text)
         return replace(picture, source_format=reader.format.name)
@@ -132,7 +137,7 @@ def _unreadable(error: OSError) -> FileError:
     return FileError(f"cannot read: {os_cause(error)}")
 
 
-def _format_of(stream: BinaryIO) -> Format:
+def _reader_of(stream: BinaryIO) -> "Reader":
     try:
         head = stream.read(HEAD_BYTES)
         stream.seek(0)
@@ -143,4 +148,13 @@ def _format_of(stream: BinaryIO) -> Format:
     format = sniff(head)
     if format is None:
         raise FileError("not an image, or not in a format that resamp reads")
-    return format
+    try:
+        with reporting_damage(format):
+            return open_reader(stream, format)
+    except FileError:
+        if format is not TIFF or not has_dicom_signature(head):
+            raise
+    # Programs that rewrite a DICOM file copy its preamble, which may be a TIFF header.
+    with reporting_damage(DICOM):
+        stream.seek(_TIFF_SIGNATURE_BYTES)
+        return open_reader(io.BytesIO(bytes(_TIFF_SIGNATURE_BYTES) + stream.read()), DICOM)

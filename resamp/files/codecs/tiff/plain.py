@@ -1,14 +1,17 @@
 """Bringing a TIFF page to the plain form: zero is black, colour is RGB or CMYK, alpha is last."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
 from resamp.arrays import Array, convert_depth
-from resamp.colour.spaces import from_lab, from_ycbcr
+from resamp.colour.spaces import from_lab, from_levels, from_ycbcr
 from resamp.files.codecs.common.damage import DamageError, UnsupportedError
-from resamp.files.codecs.tiff.directories import Page
+from resamp.files.codecs.common.ledger import scaling
+from resamp.files.codecs.tiff.directories import PACKED_RGB, Page
+from resamp.files.codecs.tiff.embedded import JPEG, decodes_as_rgb
 from resamp.image.picture import BLACK_AND_WHITE, Model, Picture
 from resamp.image.samples import unassociated, widened
 
@@ -20,8 +23,10 @@ _MODELS = {
     PHOTOMETRIC.RGB: Model.RGB,
     PHOTOMETRIC.YCBCR: Model.RGB,
     PHOTOMETRIC.CIELAB: Model.RGB,
+    PHOTOMETRIC.ICCLAB: Model.RGB,
     PHOTOMETRIC.SEPARATED: Model.CMYK,
 }
+_LAB = (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB)
 
 
 class Form(NamedTuple):
@@ -35,12 +40,15 @@ class Form(NamedTuple):
     associated: bool = False  # whether the stored colours are multiplied by alpha
     inverted: bool = False
     from_lab: bool = False
+    from_ycbcr: bool = False
+    changes: tuple[str, ...] = ()  # a notice for each way in which the numbers change
 
 
-def form_of(page: Page) -> Form:
-    """Work out the plain form from the directory alone."""
+def form_of(page: Page, is_split_jpeg: bool) -> Form:
+    """Work out the plain form from the directory, and from whether libtiff gives it as RGB."""
     photometric, channels, dtype = page.photometric, page.samples, page.dtype
-    if photometric not in _MODELS or dtype.kind == "c":
+    is_odd_lab = photometric == PHOTOMETRIC.ICCLAB and dtype.kind != "u"
+    if photometric not in _MODELS or dtype.kind == "c" or is_odd_lab:
         raise UnsupportedError(f"{photometric.name} with {dtype} samples")
     if photometric == PHOTOMETRIC.PALETTE:
         palette = _palette(page)
@@ -59,7 +67,7 @@ def form_of(page: Page) -> Form:
     # The extra samples are the last ones, and the first that has a meaning is alpha.
     kinds = dict(enumerate(extras, channels - len(extras)))
     alpha_at = next((at for at, kind in kinds.items() if kind != EXTRASAMPLE.UNSPECIFIED), None)
-    return Form(
+    form = Form(
         model,
         channels,
         dtype,
@@ -67,8 +75,30 @@ def form_of(page: Page) -> Form:
         associated=alpha_at is not None and kinds[alpha_at] == EXTRASAMPLE.ASSOCALPHA,
         # Floats are measurements: their numbers stay, and the picture says which end is white.
         inverted=photometric == PHOTOMETRIC.MINISWHITE and dtype.kind == "f",
-        from_lab=photometric == PHOTOMETRIC.CIELAB and model == Model.RGB,
+        from_lab=photometric in _LAB and model == Model.RGB,
+        from_ycbcr=photometric == PHOTOMETRIC.YCBCR
+        and model == Model.RGB
+        and not (decodes_as_rgb(page) or is_split_jpeg),
     )
+    return form._replace(changes=tuple(_changes(page, form)))
+
+
+def _changes(page: Page, form: Form) -> Iterator[str]:
+    photometric = page.photometric
+    if page.dtype.kind in "ub" and photometric != PHOTOMETRIC.PALETTE:
+        yield from scaling(PACKED_RGB if page.packed_rgb else [page.bits], 8 * form.dtype.itemsize)
+    if form.associated:
+        yield "divided the premultiplied colours by their alpha"
+    if photometric == PHOTOMETRIC.MINISWHITE and not form.inverted:
+        yield "inverted the min-is-white samples, so that the lowest is black"
+    elif photometric == PHOTOMETRIC.SEPARATED and form.model != Model.CMYK:
+        yield "took the inks for plain bands, in which no ink is black"
+    elif photometric == PHOTOMETRIC.RGB and page.levels:
+        yield "scaled the samples so that the reference black and white fill their range"
+    elif form.from_ycbcr and page.compression not in JPEG:
+        yield "converted YCbCr to RGB"
+    elif form.from_lab:
+        yield "converted Lab to sRGB"
 
 
 def plain_pixels(pixels: Array, page: Page, form: Form) -> Array:
@@ -97,9 +127,13 @@ def plain_pixels(pixels: Array, page: Page, form: Form) -> Array:
 
     if photometric == PHOTOMETRIC.MINISWHITE and not form.inverted:
         np.invert(pixels[..., :bands], out=pixels[..., :bands])
-    elif photometric == PHOTOMETRIC.YCBCR and form.model == Model.RGB and not page.decodes_as_rgb:
-        pixels[..., :3] = from_ycbcr(pixels[..., :3])
+    elif photometric == PHOTOMETRIC.RGB and page.levels:
+        pixels[..., :3] = from_levels(pixels[..., :3], page.levels)
+    elif form.from_ycbcr:
+        pixels[..., :3] = from_ycbcr(pixels[..., :3], page.weights, page.levels)
     elif form.from_lab:
+        if photometric == PHOTOMETRIC.ICCLAB:  # Its colour axes have their zero in the middle.
+            pixels[..., 1:3] ^= 1 << 8 * pixels.itemsize - 1
         pixels[..., :3] = from_lab(pixels[..., :3])
     return pixels
 

@@ -6,21 +6,31 @@ file that is cut off between two pages for a whole one.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import BinaryIO, NamedTuple
+from typing import Any, NamedTuple
 
 from resamp.arrays import Array
-from resamp.errors import Notice
+from resamp.files.codecs.common.ledger import trailing
+from resamp.files.codecs.common.limits import MOST_FRAMES, require_at_most
 from resamp.files.codecs.common.reader import Layout, Reader
+from resamp.files.codecs.common.streams import read_at
+from resamp.files.codecs.fallback.dicom.elements import HEADER as DICOM_HEADER
 from resamp.files.codecs.tiff import tags
 from resamp.files.codecs.tiff.directories import Page, pages_of
+from resamp.files.codecs.tiff.ledger import is_calibrated, metadata_of
 from resamp.files.codecs.tiff.plain import Form, form_of, plain_pixels
-from resamp.files.formats import TIFF
+from resamp.files.codecs.tiff.segments import check_segments, is_split_jpeg, planes_of
+from resamp.files.codecs.tiff.stacks import slices_of
+from resamp.files.codecs.tiff.structure import Structure
+from resamp.files.formats import HEAD_BYTES, TIFF, has_dicom_signature
 from resamp.image.orientation import upright
 from resamp.image.pages import joined
 from resamp.image.picture import Picture
-from resamp.metadata.exif import DESCRIPTION, Entry, Exif
 from resamp.metadata.model import Metadata
+from resamp.metadata.parts import Part
+
+_COPIES = Part("the previews, masks or reduced copies stored beside the image")
+_FULL_IMAGES = Part("the full-size or raw images stored in sub-directories", content=True)
+_TILE_TRAILER = 4  # GDAL repeats a tile's last bytes after it.
 
 
 class _Frame(NamedTuple):
@@ -36,32 +46,60 @@ class TiffReader(Reader):
     format = TIFF
 
     def parse(self) -> None:
-        pages, has_copies = pages_of(self.stream)
-        if has_copies:
-            self.notices.append(
-                "dropped the previews, masks or reduced copies stored beside the image"
-            )
+        structure = self._structure = Structure(self.stream)
+        pages, copies = pages_of(structure)
+        calibrated = any(is_calibrated(page, structure) for page in pages)
         self._frames: list[_Frame] = []
         for page in pages:
-            form, metadata = form_of(page), _metadata(page, self.stream, self.notices.append)
-            if form.from_lab:
-                metadata = replace(metadata, icc=b"")
-            self._frames += [_Frame(page, plane, form, metadata) for plane in range(page.depth)]
-        if any(frame.form.from_lab for frame in self._frames):
-            self.notices.append("converted Lab to sRGB")
+            form = form_of(page, is_split_jpeg(page, structure))
+            metadata = metadata_of(page, form, structure, calibrated)
+            self.notices += form.changes
+            slices = slices_of(page, structure)
+            require_at_most(len(self._frames) + len(slices) * page.depth, MOST_FRAMES, "pages")
+            self._frames += [
+                _Frame(each, plane, form, metadata)
+                for each in slices
+                for plane in range(page.depth)
+            ]
+        first = self._frames[0]
+        whole = first.metadata.with_losses(self._parts_beside_the_pages(copies))
+        self._frames[0] = first._replace(metadata=whole)
         self.layouts = [
             Layout(page.height, page.width, form.channels, form.dtype, metadata.orientation)
             for page, _, form, metadata in self._frames
         ]
 
+    def _parts_beside_the_pages(self, copies: list[Any]) -> Iterator[Part]:
+        structure = self._structure
+        kinds = [int(each.subfiletype) for each in copies]
+        kinds += [structure.number(each, tags.SUBFILE_TYPE) for each in structure.sub_images]
+        lesser = [kind for kind in kinds if kind & (tags.REDUCED | tags.MASK)]
+        if len(lesser) < len(kinds):
+            yield _FULL_IMAGES
+        points_below = any(each.get(tags.SUB_IMAGES) for each in structure.directories)
+        if lesser or (points_below and not kinds):
+            yield _COPIES._replace(content=any(kind & tags.MASK for kind in lesser))
+
+        pages = [frame.page for frame in self._frames if frame.plane == 0]
+        if has_dicom_signature(read_at(self.stream, 0, min(HEAD_BYTES, structure.length))):
+            # Its TIFF header may be stale, which has to show while it can still be read as DICOM.
+            for page in pages:
+                check_segments(page, structure)
+            yield DICOM_HEADER
+            return
+        end = max(structure.end, *(page.end for page in pages))
+        if structure.length - end > _TILE_TRAILER:
+            yield from trailing(self.stream, end)
+
     def decode(self, index: int) -> Array:
         page, plane, form, _ = self._frames[index]
-        return plain_pixels(page.planes(self.stream)[plane], page, form)
+        return plain_pixels(planes_of(page, self._structure, self.damage.append)[plane], page, form)
 
     def decode_all(self) -> Iterator[Array]:
         for page, plane, form, _ in self._frames:
             if plane == 0:  # A page's planes are decoded together.
-                yield from (plain_pixels(each, page, form) for each in page.planes(self.stream))
+                planes = planes_of(page, self._structure, self.damage.append)
+                yield from (plain_pixels(each, page, form) for each in planes)
 
     def palette_of(self, index: int) -> Array | None:
         return self._frames[index].form.palette
@@ -85,24 +123,3 @@ def _upright_page(pixels: Array, frame: _Frame) -> Picture:
         metadata=frame.metadata,
     )
     return upright(stored, frame.metadata.orientation)
-
-
-def _metadata(page: Page, stream: BinaryIO, notice: Notice) -> Metadata:
-    exif = Exif.read(stream, page.parsed.offset, tags.DESCRIPTIVE)
-    description = exif.tags.get(DESCRIPTION)
-    if isinstance(description, Entry):
-        # These descriptions state the array's shape, and would mislead once it has changed.
-        if description.data.startswith((b'{"shape":', b"shape=")):
-            exif = exif.without(DESCRIPTION)
-        elif description.data.startswith(b"ImageJ=") or b"<OME" in description.data:
-            notice("dropped the ImageJ or OME description, which gives the old geometry")
-            exif = exif.without(DESCRIPTION)
-    if any(map(page.has_tag, tags.GEOGRAPHIC)):
-        notice("dropped the GeoTIFF coordinates")
-    # Writers that know no resolution state 1.
-    dpi = exif.dpi if exif.dpi != (1, 1) else None
-    exif = replace(exif.without_dpi(), maker_note_offset=0, order="<")
-    if page.software == "tifffile.py":
-        exif = exif.without(tags.SOFTWARE)
-    icc, xmp, iptc = (page.tag_bytes(code, stream) for code in (tags.ICC, tags.XMP, tags.IPTC))
-    return Metadata(icc=icc, dpi=dpi, exif=exif, xmp=xmp, iptc=iptc)

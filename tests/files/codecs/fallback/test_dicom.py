@@ -8,7 +8,8 @@ from files.codecs.fallback.makers import (
     compressed_dicom,
     dicom,
 )
-from files.support import assert_same, distance, load, noise, pixels, smooth
+from files.codecs.tiff.makers import by_hand
+from files.support import assert_same, convert, distance, load, noise, opened, pixels, smooth
 from PIL import Image
 
 from resamp.errors import FileError
@@ -29,7 +30,7 @@ def test_every_frame_keeps_its_samples(syntax, dtype):
     picture = load(dicom(frames, syntax=syntax, more=icon), notices)
     assert_same(np.array(picture.arrays())[..., 0], frames)
     assert not picture.animated
-    assert ["DICOM header" in each for each in notices] == [True]
+    assert ["DICOM header" in each.name for each in picture.metadata.parts] == [True]
 
 
 @pytest.mark.parametrize(
@@ -97,7 +98,7 @@ def test_each_frame_may_have_its_own_rescaling(syntax):
 def test_monochrome1_is_inverted_within_its_bits(dtype, plain):
     data, notices = dicom(np.array([[[0, 95]]], dtype), "MONOCHROME1", more={makers.STORED: 12}), []
     assert pixels(data, notices).ravel().tolist() == plain
-    assert "inverted" in notices[1]
+    assert "inverted" in notices[0]
 
 
 def test_planar_and_ycbcr_colours_become_rgb_with_their_profile():
@@ -137,3 +138,17 @@ def test_what_would_come_out_wrong_is_refused(settings, words):
 def test_a_file_that_is_also_a_tiff_is_read_as_one():
     assert probe(dicom(noise(1, 4, 4))).format.name == "dicom"
     assert sniff((b"II*\0" + dicom(noise(1, 4, 4))[4:])[:HEAD_BYTES]).name == "tiff"
+
+
+@pytest.mark.parametrize("stale", ["directory", "strip", None])
+def test_a_tiff_preamble_counts_only_if_it_is_sound(stale):
+    frames = noise(1, 4, 4)
+    data = dicom(frames)
+    start = 9999 if stale == "strip" else len(data) - frames.size
+    preamble = by_hand((4, 4), [bytes(0)], {273: [start], 279: [frames.size]})
+    if stale == "directory":
+        preamble = preamble[:4] + (9999).to_bytes(4, "little")
+    data, notices = preamble + data[len(preamble) :], []
+    assert probe(data).format.name == ("dicom" if stale else "tiff")
+    assert np.array_equal(opened(convert(data, "png", notices)), frames[0])
+    assert "DICOM header" in notices[0]

@@ -15,6 +15,9 @@ from resamp.files.codecs.common.streams import (
     read_fields,
     require_bytes,
 )
+from resamp.metadata.parts import Part
+
+HEADER = Part("the DICOM header, with any pixel spacing, window or overlay")
 
 _PREAMBLE_BYTES = 132
 _FILE_GROUP = b"\2\0"

@@ -17,6 +17,7 @@ from resamp.files.codecs.common.damage import (
     TruncatedError,
     UnsupportedError,
 )
+from resamp.files.codecs.common.ledger import scaling
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_at,
@@ -25,6 +26,7 @@ from resamp.files.codecs.common.streams import (
 from resamp.files.codecs.fallback.dicom.compressed import DECODERS, Frame, frame_fragments
 from resamp.files.codecs.fallback.dicom.elements import (
     BIG_ENDIAN,
+    HEADER,
     IMPLICIT,
     PIXEL_DATA,
     PIXEL_TAGS,
@@ -91,8 +93,9 @@ class DicomReader(Reader):
             dtype = _value_dtype(dtype, self._bits, self._rescales)
         self.layouts = [Layout(height, width, channels, dtype)] * count
         profiles = (each.data(_ICC) for each in (header, *header.sequence(_OPTICAL_PATHS)))
-        self.stored_metadata = Metadata(icc=next(filter(None, profiles), b""))
-        self.notices.append("dropped the DICOM header, with any pixel spacing, window or overlay")
+        self.stored_metadata = Metadata(icc=next(filter(None, profiles), b""), parts=(HEADER,))
+        if channels == 3 and self.palette is None:
+            self.notices += scaling([self._bits], 8 * dtype.itemsize)
         if self._photometric == _MIN_IS_WHITE and self._stored.kind != "f":
             self.notices.append("inverted the MONOCHROME1 samples, so that the lowest is black")
 

@@ -4,6 +4,7 @@ import struct
 import numpy as np
 import pytest
 import tifffile
+from files.codecs.tiff.makers import pages_of, tiff
 from files.support import (
     convert,
     distance,
@@ -19,18 +20,6 @@ from files.support import (
 from PIL import Image
 
 from resamp.errors import FileError
-
-
-def tiff(*pages, byteorder="<", bigtiff=False, **settings):
-    out = io.BytesIO()
-    with tifffile.TiffWriter(out, byteorder=byteorder, bigtiff=bigtiff) as file:
-        for page in pages:
-            file.write(page, **settings)
-    return out.getvalue()
-
-
-def pages_of(data):
-    return tifffile.TiffFile(io.BytesIO(data)).pages
 
 
 @pytest.mark.parametrize("dtype", ["u1", "i1", "u2", "i2", "u4", "i4", "i8", "f2", "f4", "f8"])
@@ -59,7 +48,9 @@ def test_every_sample_type_and_layout_survives(dtype, bands, rng):
     ],
 )
 def test_min_is_white_is_inverted(stored, plain):
-    assert pixels(tiff(stored, photometric="miniswhite")).ravel().tolist() == plain
+    notices = []
+    assert pixels(tiff(stored, photometric="miniswhite"), notices).ravel().tolist() == plain
+    assert ["inverted" in each for each in notices] == ([] if stored.dtype == bool else [True])
 
 
 def test_min_is_white_floats_keep_their_numbers_and_their_look():
@@ -77,13 +68,17 @@ def test_odd_depths_fill_their_dtype(bits, dtype):
     top = 2**bits - 1
     data = tiff(np.array([[0, top // 3, top, top]], dtype), bitspersample=bits)
     white = np.iinfo(dtype).max
-    assert pixels(data).ravel().tolist() == [0, white // 3, white, white]
+    notices = []
+    assert pixels(data, notices).ravel().tolist() == [0, white // 3, white, white]
+    assert notices == [f"scaled {bits}-bit samples to {white.bit_length()} bits"]
 
 
 def test_associated_alpha_is_divided_out():
     stored = np.array([[[51, 20, 0, 51], [0, 0, 0, 0]]], np.uint8)
     data = tiff(stored, photometric="rgb", extrasamples=["assocalpha"])
-    (page,) = pages_of(convert(data, "tiff"))
+    notices = []
+    (page,) = pages_of(convert(data, "tiff", notices))
+    assert "premultiplied" in notices[0]
     assert page.asarray().tolist() == [[[255, 100, 0, 51], [0, 0, 0, 0]]]
     assert page.extrasamples == (tifffile.EXTRASAMPLE.UNASSALPHA,)
 
@@ -134,7 +129,7 @@ def test_other_formats_take_the_first_page_with_a_notice():
 
 def test_ycbcr_and_lab_become_rgb():
     image = Image.fromarray(smooth(32, 32))
-    assert distance(pixels(saved(image.convert("YCbCr"), "TIFF")), image).max() <= 3
+    assert distance(pixels(saved(image.convert("YCbCr"), "TIFF"), []), image).max() <= 3
     assert distance(pixels(tiff(smooth(32, 32), compression="jpeg")), image).mean() < 3
     assert distance(pixels(saved(image.convert("LAB"), "TIFF"), []), image).mean() < 2
 
@@ -157,3 +152,10 @@ def test_a_tag_that_makes_no_sense_is_damage(tag, field, value, words):
     struct.pack_into("<H", data, pages_of(data)[0].tags[tag].offset + field, value)
     with pytest.raises(FileError, match=f"damaged.*{words}"):
         load(bytes(data))
+
+
+def test_icc_lab_has_its_zero_in_the_middle():
+    stored = noise(4, 4, 3)
+    signed = stored ^ np.array([0, 128, 128], np.uint8)
+    expected = pixels(tiff(signed, photometric="cielab"), [])
+    assert np.array_equal(pixels(tiff(stored, photometric="icclab"), []), expected)

@@ -1,0 +1,103 @@
+"""Texts in which programs state a picture's geometry, and which therefore go stale."""
+
+import json
+import math
+import re
+from typing import Any, NamedTuple
+
+from resamp.files.codecs.tiff.tags import GEOGRAPHIC
+
+_OLD_GEOMETRY = "which gives the old geometry"
+_IMAGEJ = (b"ImageJ=", b"SCIFIO=")
+_IMAGEJ_SLICES = re.compile(rb"^images=(\d{1,18})\s*$", re.MULTILINE)
+# How the descriptions of Aperio, Philips, Leica, Ventana, Akoya, MetaMorph, ScanImage and
+# FluoView begin, or what they hold.
+_INSTRUMENT = re.compile(
+    rb"\AAperio |DPUfsImport|<scn\b|<iScan\b|<PerkinElmer-QPI|\A<MetaData>"
+    rb"|\A(?:state\.|scanimage\.|frameNumbers? =)|\[Intensity Mapping\]"
+)
+_PIXEL_SIZE = re.compile(
+    rb"\bmpp\b|(?:pixel|voxel)[ _-]?(?:size|width|spacing|pitch)|physicalsize"
+    rb"|(?:microns?|metres?|meters?|(?<![a-z])[mnu]?m)[ _]?(?:per|/)[ _]?(?:pixel|px)",
+    re.IGNORECASE,
+)
+_OLD_SHAPE = re.compile(rb"shape=\(([\d, ]{1,200})\)\0*")
+_PAGE_AXES = ("YX", "YXS", "SYX")
+_MOST_AXES = 64
+
+_GDAL_ITEM = re.compile(rb"[ \t]{0,16}<Item\b([^<>]*)>[^<]*</Item>\n?")
+_GDAL_STATISTIC = re.compile(rb'name="STATISTICS_')
+_GDAL_POSITION = re.compile(rb'name="AREA_OR_POINT"|domain="(?:RPC|GEOLOCATION|TILING_SCHEME)"')
+_GDAL_STORAGE = re.compile(rb'name="(?:OVR_RESAMPLING_ALG|RESAMPLING)"|domain="IMAGE_STRUCTURE"')
+
+
+class Stale(NamedTuple):
+    """A description that is not carried. It has no `name` if it only repeats the directories."""
+
+    name: str
+    calibrates: bool = False  # whether it marks the file's resolution as a measurement
+
+
+def staleness(description: bytes, is_colour: bool) -> Stale | None:
+    """Why an image description cannot be carried, or `None` if it can."""
+    if description.startswith(_IMAGEJ) or b"<OME" in description or b":OME " in description:
+        return Stale(f"the ImageJ or OME description, {_OLD_GEOMETRY}", calibrates=True)
+    if shaped := _shaped(description):
+        # Plain pages have one axis beside their own. More axes, or names for them, are news.
+        axes = sum(side > 1 for side in shaped["shape"]) - is_colour
+        has_more = shaped.keys() - {"shape", "truncated", "axes"}
+        if axes <= 3 and not has_more and shaped.get("axes", "YX") in _PAGE_AXES:
+            return Stale("")
+        return Stale(f"tifffile's description, {_OLD_GEOMETRY}", states_pixel_size(description))
+    if _INSTRUMENT.search(description) or states_pixel_size(description):
+        return Stale(f"the instrument's description, {_OLD_GEOMETRY}", calibrates=True)
+    return None
+
+
+def states_pixel_size(text: bytes) -> bool:
+    """Whether a text has one of the usual words for the size of a pixel."""
+    return bool(_PIXEL_SIZE.search(text))
+
+
+def stated_slices(description: bytes, page_samples: int, alone: bool) -> int:
+    """How many slices a page's description counts for it. `alone` says the file has no other."""
+    if description.startswith(_IMAGEJ):
+        found = _IMAGEJ_SLICES.search(description)
+        return int(found[1]) if found and alone else 1
+    shaped = _shaped(description)
+    if shaped and page_samples and (alone or shaped.get("truncated")):
+        count, rest = divmod(math.prod(shaped["shape"]), page_samples)
+        return 1 if rest else int(count)
+    return 1
+
+
+def without_stale_items(gdal_metadata: bytes) -> tuple[bytes, list[str]]:
+    """GDAL's XML with only the items that stay true, if any do, and the names of the others."""
+    lost: dict[str, None] = {}
+
+    def kept(item: re.Match[bytes]) -> bytes:
+        if _GDAL_STATISTIC.search(item[1]):
+            lost["GDAL's statistics"] = None
+        elif _GDAL_POSITION.search(item[1]) or states_pixel_size(item[1]):
+            lost[GEOGRAPHIC] = None
+        elif not _GDAL_STORAGE.search(item[1]):
+            return item[0]
+        return b""
+
+    rest = _GDAL_ITEM.sub(kept, gdal_metadata)
+    return rest if rest == gdal_metadata or b"<Item" in rest else b"", list(lost)
+
+
+def _shaped(description: bytes) -> dict[str, Any] | None:
+    """The fields of tifffile's description, in its present form or its first one."""
+    if old := _OLD_SHAPE.fullmatch(description):
+        return {"shape": [int(side) for side in re.findall(rb"\d+", old[1])]}
+    if not description.startswith(b"{") or b'"shape"' not in description:
+        return None
+    try:
+        fields: dict[str, Any] = json.loads(description.rstrip(b"\0"))
+    except (ValueError, RecursionError):
+        return None
+    shape = fields.get("shape")
+    is_shape = isinstance(shape, list) and all(isinstance(side, int) for side in shape)
+    return fields if is_shape and len(fields["shape"]) <= _MOST_AXES else None

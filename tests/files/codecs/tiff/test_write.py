@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+from files.codecs.tiff.makers import pages_of
+from files.support import convert, load, noise, opened, saved, smooth
+from PIL import Image, ImageSequence
+
+from resamp.files.codecs.tiff import write
+
+
+@pytest.mark.parametrize(("level", "name"), [(None, "group4"), (9, "group4"), (0, "raw")])
+def test_one_bit_pages_are_group_4_unless_uncompressed(level, name):
+    whites = [noise(21, 37) > 60, noise(1, 1) > 0, noise(9, 2700) > 0]
+    source = saved(whites, "TIFF", dpi=(204, 98))
+    data = convert(source, "tiff", keep_palette=True, compression=level)
+    frames = ImageSequence.Iterator(opened(data))
+    for frame, page, white in zip(frames, pages_of(data), whites, strict=True):
+        assert (frame.mode, frame.info["compression"], frame.info["dpi"]) == ("1", name, (204, 98))
+        assert np.array_equal(frame, white)
+        assert (page.photometric == 0) == (name == "group4")
+        assert np.array_equal(page.asarray(), white ^ (name == "group4"))
+    assert np.array_equal(load(data).arrays()[0][..., 0] > 0, whites[0])
+
+
+@pytest.mark.parametrize("big", [False, True])
+def test_exif_is_written_or_told(big, monkeypatch):
+    if big:
+        monkeypatch.setattr(write, "_CLASSIC_BYTES", 0)
+    exif, notices = Image.Exif(), []
+    exif.update({271: "Maker", 531: 1, 50000: "private", 42113: "0"})
+    exif.get_ifd(34665)[42036] = "A long lens name"
+    data = convert(saved(smooth(), "JPEG", exif=exif), "tiff", notices)
+    (page,) = pages_of(data)
+    assert page.parent.is_bigtiff == big
+    assert (page.tags[271].value, page.tags[50000].value) == ("Maker", "private")
+    assert page.tags[34665].value["LensModel"] == "A long lens name"
+    assert not {531, 42113} & set(page.tags.keys())
+    assert ["42113" in each for each in notices] == [True]
+    assert opened(convert(data, "png", [])).getexif().get_ifd(34665)[42036] == "A long lens name"
