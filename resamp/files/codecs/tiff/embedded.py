@@ -16,7 +16,7 @@ import numpy as np
 from tifffile import COMPRESSION, PHOTOMETRIC
 
 from resamp.arrays import Array
-from resamp.colour.spaces import BT601_WEIGHTS
+from resamp.colour.spaces import BT601_WEIGHTS, from_ycbcr
 from resamp.errors import Notice
 from resamp.files.codecs.common.boxes import find
 from resamp.files.codecs.common.damage import BAD_PIXELS, DamageError, library_decoding
@@ -58,6 +58,7 @@ _WRONG_SIZE = "a strip or tile holds an image of another size or type than the d
 _MISMATCH = "invalid out"  # how imagecodecs starts to say that the array does not fit
 _JPEG_TABLES = (QUANTISATION_TABLES, HUFFMAN_TABLES)
 _SMALLEST = 8  # the most that a JPEG can be reduced by as it is decoded
+_SECOND_CHANNEL_STEPS = slice(46, 48)  # in a JPEG 2000 codestream, across and down
 _JFIF_NAME = slice(6, 10)
 _LERC_STARTS, _ZSTD_START = (b"Lerc2 ", b"CntZImage "), b"\x28\xb5\x2f\xfd"
 _LERC_OVERHEAD = 1 << 16
@@ -83,7 +84,7 @@ def decode_embedded(
     """Decode a segment to one of these (depth, height, width, channels), the largest first."""
     decoder: Callable[..., Any]
     if page.compression in _JPEG_2000:
-        return _jpeg_2000(data, shapes)
+        return _jpeg_2000(data, page, shapes)
     if page.compression in JPEG:
         shapes = [_jpeg_shape(data, page, shapes, damage)]
         decoder = partial(imagecodecs.jpeg_decode, **_jpeg_settings(data, page))
@@ -155,7 +156,7 @@ def _jpeg_settings(data: bytes, page: Page) -> dict[str, Any]:
     }
 
 
-def _jpeg_2000(data: bytes, shapes: list[tuple[int, ...]]) -> Array:
+def _jpeg_2000(data: bytes, page: Page, shapes: list[tuple[int, ...]]) -> Array:
     boxes = [] if data.startswith(START) else find(data, b"jp2c")[:1]
     codestream = data[boxes[0].start : boxes[0].end] if boxes else data
     if not codestream.startswith(START):
@@ -166,7 +167,27 @@ def _jpeg_2000(data: bytes, shapes: list[tuple[int, ...]]) -> Array:
         raise DamageError(_WRONG_SIZE)
     with library_decoding():
         samples: Array = imagecodecs.jpeg2k_decode(data, planar=False).reshape(shape)
+    if not boxes and channels >= Model.RGB and _is_undeclared_ycbcr(codestream, page):
+        samples[..., :3] = from_ycbcr(samples[..., :3])
     return samples
+
+
+def _is_undeclared_ycbcr(codestream: bytes, page: Page) -> bool:
+    """Aperio and libvips call their JPEG 2000 tiles RGB, and code them as YCbCr.
+
+    Each has a number for the compression. Bio-Formats uses that of libvips for true RGB, but with
+    another encoder, and tifffile uses both. The decoder itself converts subsampled colours.
+    """
+    is_subsampled = codestream[_SECOND_CHANNEL_STEPS] != b"\1\1"
+    if (
+        page.photometric != PHOTOMETRIC.RGB
+        or is_subsampled
+        or page.parsed.software == "tifffile.py"
+    ):
+        return False
+    return page.compression == COMPRESSION.APERIO_JP2000_YCBC or (
+        page.compression == COMPRESSION.JPEG_2000_LOSSY and b"Created by OpenJPEG" in codestream
+    )
 
 
 def _bare_lerc(data: bytes, pixel_bytes: int) -> bytes:

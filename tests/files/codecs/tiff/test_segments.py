@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from files.codecs.tiff.makers import by_hand, pages_of, ratios, tiff
 from files.support import assert_same, distance, load, noise, opened, pixels, saved, smooth
+from PIL import Image
 
 from resamp.errors import FileError
 
@@ -136,6 +137,16 @@ def test_what_careless_writers_leave_out_or_add():
     strip = zlib.compress(image.tobytes() + bytes(3 * 12))
     tags = {258: [8, 8, 8], 259: [8], 262: None, 277: [3], 278: [8], 279: None}
     assert_same(pixels(by_hand((5, 4), [strip], tags)), image)
+
+
+@pytest.mark.parametrize(("code", "is_ycbcr"), [(33003, True), (33004, True), (33005, False)])
+def test_jpeg_2000_of_aperio_and_libvips_is_ycbcr_without_saying_so(code, is_ycbcr):
+    image = Image.fromarray(smooth(32, 32))
+    coded = np.array(image.convert("YCbCr" if is_ycbcr else "RGB"))
+    stream = bytes(imagecodecs.jpeg2k_encode(coded, codecformat="j2k"))
+    data = by_hand((32, 32), [stream], {**YCBCR, 259: [code], 262: [2]})
+    assert distance(pixels(data), image).max() <= 3
+    assert distance(pixels(tiff(np.array(image), compression=code)), image).max() <= 3
 
 
 def test_lerc_keeps_what_is_not_a_number():
