@@ -8,6 +8,7 @@ import pillow_heif
 import tifffile
 from files.codecs import makers as parts
 from files.codecs.fallback import makers
+from files.codecs.jpeg import makers as jpeg
 from files.support import WRITABLE, noise, saved, smooth, store, with_chunks
 from PIL import Image, PngImagePlugin
 
@@ -57,6 +58,13 @@ def crowded_png():
     return with_chunks(indexed, sBIT=b"\5\6\5", zTXt=iptc, iTXt=b"Title\0\0\0de\0Titel\0Hafen")
 
 
+def crowded_jpeg():
+    resources = b"Photoshop 3.0\x008BIM\4\4\0\0\0\0\0\6\x1c\2\x78\0\1a"
+    segments = jpeg.segment(0xED, resources) + jpeg.segment(0xE5, b"ACME\0mine")
+    packet = jpeg.xmp('a:rating="3"')
+    return saved(noise(40, 40, 3), "JPEG", extra=segments, xmp=packet, restart_marker_blocks=2)
+
+
 def crowded_gif():
     private = parts.gif_extension(0xFF, b"ACMEDRAW1.0", b"mine")
     frames = [parts.gif_frame(noise(9, 9), noise(256, 3, seed=n), n, n, n) for n in (1, 2, 3)]
@@ -99,6 +107,10 @@ SAMPLES = {
         b"P5 9 9 1023\n" + (noise(81, dtype=np.uint16) >> 6).astype(">u2").tobytes()
     ),
     "progressive jpeg": lambda: saved(smooth(), "JPEG", progressive=True),
+    "lossless jpeg": lambda: bytes(imagecodecs.jpeg8_encode(noise(16, 16, 3), lossless=True)),
+    "arithmetic jpeg": lambda: jpeg.arithmetic(4),
+    "cmyk jpeg": lambda: saved(Image.fromarray(noise(24, 24, 3)).convert("CMYK"), "JPEG"),
+    "crowded jpeg": crowded_jpeg,
     "tiled tiff": tiled,
     "fax tiff": lambda: saved(noise(30, 30) > 200, "TIFF", compression="group4"),
     "palette bmp": lambda: saved(Image.fromarray(smooth()).quantize(9), "BMP"),

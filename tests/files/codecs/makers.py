@@ -24,9 +24,9 @@ def before_pixels(png, **chunks):
     return png[:at] + b"".join(png_chunk(k.encode(), v) for k, v in chunks.items()) + png[at:]
 
 
-def raw_profile(kind, block):
+def raw_profile(kind, block, title=None):
     """The data of a zTXt chunk as ImageMagick writes it."""
-    body = f"\n{kind}\n{len(block):8}\n{block.hex()}\n".encode()
+    body = f"\n{title or kind}\n{len(block):8}\n{block.hex()}\n".encode()
     return f"Raw profile type {kind}\0\0".encode() + zlib.compress(body)
 
 

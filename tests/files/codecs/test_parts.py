@@ -111,6 +111,11 @@ def test_gif_carries_application_data_pauses_and_pixel_shape(cli):
     assert len(losses(source, "webp")) == 3
 
 
+def test_imagemagicks_gamma_is_a_loss_only_if_it_is_unusual():
+    for gamma, count in ((b"gamma=0.454545", 0), (b"gamma=1", 1)):
+        assert len(losses(gif(4, 4, gif_extension(0xFF, b"ImageMagick", gamma), FRAME))) == count
+
+
 def test_gif_plain_text_is_named_and_takes_its_own_control_block():
     text = gif_extension(0xF9, b"\1\0\0\0") + gif_extension(1, bytes(12), b"hello")
     source = gif(4, 4, text, gif_frame(np.zeros((4, 4), np.uint8), noise(256, 3))[8:])

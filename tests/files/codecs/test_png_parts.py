@@ -97,11 +97,13 @@ def test_text_keeps_its_languages():
     assert losses(source, "jpeg") == ["dropped the languages of the text, which JPEG cannot hold"]
 
 
-@pytest.mark.parametrize("kind", ["iptc", "8bim"])
-def test_iptc_stored_as_text_is_iptc(kind):
+@pytest.mark.parametrize(
+    ("kind", "title"), [("iptc", None), ("8bim", None), ("iptc", "IPTC profile")]
+)
+def test_iptc_stored_as_text_is_iptc(kind, title):
     record = b"\x1c\2\x78\0\5hello"
     block = record if kind == "iptc" else b"8BIM\4\4\0\0" + len(record).to_bytes(4) + record
-    source = with_chunks(PLAIN, zTXt=raw_profile(kind, block))
+    source = with_chunks(PLAIN, zTXt=raw_profile(kind, block, title))
     assert opened(convert(source, "jpeg")).info["photoshop"][0x404] == record
     assert (
         bytes.fromhex(opened(convert(source, "png")).info["Raw profile type iptc"].split()[2])

@@ -9,6 +9,7 @@ PLAIN_TEXT, CONTROL, COMMENT, APPLICATION = b"\x01", b"\xf9", b"\xfe", b"\xff"
 # The names of application extensions.
 LOOP, OLD_LOOP, ICC, XMP = b"NETSCAPE2.0", b"ANIMEXTS1.0", b"ICCRGBG1012", b"XMP DataXMP"
 C2PA, PHOTOSHOP = b"C2PA_GIF", b"MGK8BIM"  # how these two start
+USUAL_GAMMA = b"ImageMagickgamma=0.4545"  # starts an extension that says only what all assume
 
 # Flags of the screen and of a frame. A table has 2 ** (1 + its size field) colours.
 HAS_TABLE, INTERLACED, TABLE_SIZE = 0x80, 0x40, 0x07

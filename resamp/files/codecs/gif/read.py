@@ -171,7 +171,7 @@ def _extend(file: _File, label: bytes, pieces: list[bytes]) -> None:
         file.xmp = b"".join(pieces[1:]).partition(b"\x01\xff")[0]
     elif name.startswith(blocks.C2PA):
         file.parts.append(CREDENTIALS)
-    else:
+    elif not data.startswith(blocks.USUAL_GAMMA):
         holds = TrueWhile.UNMOVED if name.startswith(blocks.PHOTOSHOP) else TrueWhile.ALWAYS
         file.parts.append(Part(called(name, "extension"), GIF.name, label, b"".join(pieces), holds))
 

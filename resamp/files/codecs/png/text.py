@@ -1,5 +1,6 @@
 """PNG's three kinds of text chunk, and the blocks that ImageMagick and GIMP store in them."""
 
+import re
 import zlib
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ TEXT_CHUNKS = (b"tEXt", b"zTXt", b"iTXt")
 RAW_PROFILE = "Raw profile type "  # starts the keyword of a block written in hexadecimal
 NO_LANGUAGE = b"\0"
 
+_PROFILE_HEAD = re.compile(rb".{1,100}?\s\d{1,12}\s", re.DOTALL)  # The name may have several words.
 _PIECE = 1 << 16
 _BYTES_PER_LINE = 36
 
@@ -85,7 +87,9 @@ class Text(NamedTuple):
 
     def block(self) -> bytes:
         """The content of a raw profile, whose digits follow its name and its length."""
-        digits = b"".join(self.body.split(maxsplit=2)[2:]).translate(None, b" \t\r\n\0")
+        if not (head := _PROFILE_HEAD.match(self.body)):
+            raise DamageError("a profile stored as text has no length")
+        digits = self.body[head.end() :].translate(None, b" \t\r\n\0")
         with library_decoding():
             return bytes.fromhex(digits.decode())
 
