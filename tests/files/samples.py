@@ -6,10 +6,8 @@ import imagecodecs
 import numpy as np
 import pillow_heif
 import tifffile
-from files.codecs import makers as parts
 from files.codecs.fallback import makers
-from files.codecs.jpeg import makers as jpeg
-from files.support import WRITABLE, noise, saved, smooth, store, with_chunks
+from files.support import WRITABLE, noise, saved, smooth, store
 from PIL import Image, PngImagePlugin
 
 pillow_heif.register_heif_opener()
@@ -51,26 +49,6 @@ def layered_psd():
     return makers.psd(image, 3, layers=-2, packed=True, resources=resources)
 
 
-def crowded_png():
-    iptc = parts.raw_profile("8bim", b"8BIM\4\4\0\0\0\0\0\6\x1c\2\x78\0\1a")
-    indexed = saved(Image.fromarray(noise(20, 20, 3)).quantize(9), "PNG")
-    indexed = parts.before_pixels(indexed, bKGD=b"\1", hIST=bytes(18), prIv=b"mine")
-    return with_chunks(indexed, sBIT=b"\5\6\5", zTXt=iptc, iTXt=b"Title\0\0\0de\0Titel\0Hafen")
-
-
-def crowded_jpeg():
-    resources = b"Photoshop 3.0\x008BIM\4\4\0\0\0\0\0\6\x1c\2\x78\0\1a"
-    segments = jpeg.segment(0xED, resources) + jpeg.segment(0xE5, b"ACME\0mine")
-    packet = jpeg.xmp('a:rating="3"')
-    return saved(noise(40, 40, 3), "JPEG", extra=segments, xmp=packet, restart_marker_blocks=2)
-
-
-def crowded_gif():
-    private = parts.gif_extension(0xFF, b"ACMEDRAW1.0", b"mine")
-    frames = [parts.gif_frame(noise(9, 9), noise(256, 3, seed=n), n, n, n) for n in (1, 2, 3)]
-    return parts.gif(12, 12, private, parts.gif_extension(1, bytes(12), b"a"), *frames, shape=17)
-
-
 SAMPLES = {
     **{name: lambda name=name: store(smooth(), name, []) for name in WRITABLE},
     **{
@@ -80,37 +58,7 @@ SAMPLES = {
     **{f"animated {n}": lambda n=n: animated(n) for n in ("png", "gif", "webp", "avif", "tiff")},
     "deep png": lambda: store(noise(9, 9, 3, dtype=np.uint16), "png"),
     "deep avif": lambda: store(noise(9, 9, 3, dtype=np.uint16), "avif", []),
-    "crowded png": crowded_png,
-    "keyed png": lambda: with_chunks(saved(noise(9, 9, 3), "PNG"), tRNS=bytes(6), bKGD=bytes(6)),
-    "crowded gif": crowded_gif,
-    "lossless webp": lambda: parts.with_riff_chunk(animated("webp", lossless=True), b"ABCD", b"a"),
-    "lossless avif": lambda: store(noise(9, 9, 4), "avif", lossless=True),
-    "narrow avif": lambda: parts.heif(
-        parts.item(saved(noise(32, 32, 3), "AVIF"), colour=parts.nclx(1, 13, 1, False))
-    ),
-    **{f"crowded {n}": lambda n=n: parts.crowded_heif(n) for n in ("avif", "heif")},
-    **{
-        f"tiled {n}": lambda n=n: parts.grid(saved(smooth(64, 64), n), 64) for n in ("avif", "heif")
-    },
-    "calibrated bmp": lambda: parts.bmp_v5(bytes(4), bytes(range(48))),
-    "linked bmp": lambda: parts.bmp_v5(b"KNIL", profile=b"a.icc"),
-    "16-bit bmp": lambda: parts.bmp(noise(8, 16), 8, 16),
-    "packed bmp": lambda: parts.bmp(
-        np.tile(np.uint8([3, 1, 5, 2, 0, 0]), (400, 1)),
-        8,
-        8,
-        compression=1,
-        palette=noise(1024).tobytes(),
-    ),
-    "extended tga": lambda: parts.tga_v2(noise(30, 30, 4), author=b"A", aspect=(2, 1), field=b"a"),
-    "deep pnm": lambda: (
-        b"P5 9 9 1023\n" + (noise(81, dtype=np.uint16) >> 6).astype(">u2").tobytes()
-    ),
     "progressive jpeg": lambda: saved(smooth(), "JPEG", progressive=True),
-    "lossless jpeg": lambda: bytes(imagecodecs.jpeg8_encode(noise(16, 16, 3), lossless=True)),
-    "arithmetic jpeg": lambda: jpeg.arithmetic(4),
-    "cmyk jpeg": lambda: saved(Image.fromarray(noise(24, 24, 3)).convert("CMYK"), "JPEG"),
-    "crowded jpeg": crowded_jpeg,
     "tiled tiff": tiled,
     "fax tiff": lambda: saved(noise(30, 30) > 200, "TIFF", compression="group4"),
     "palette bmp": lambda: saved(Image.fromarray(smooth()).quantize(9), "BMP"),

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 from files.samples import SAMPLES, animated
 from files.support import WRITABLE, load, noise, png_chunk, store
+from files.variants import VARIANTS
 
 import resamp
 from resamp import threads
@@ -21,6 +22,7 @@ from resamp.errors import FileError
 from resamp.files.codecs.catalogue import plugin_for
 from resamp.files.read import ImageFile, probe
 
+EVERY_KIND = SAMPLES | VARIANTS
 # For a longer search, set this variable to the number of cases for each sample.
 CASES = int(os.environ.get("RESAMP_DAMAGE_CASES", "60"))
 
@@ -84,10 +86,10 @@ def with_checksums_mended(data):
     return bytes(data)
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", EVERY_KIND)
 def test_damage_gives_a_result_or_one_clean_line(name, rng, capfd, recwarn):
     """Any other exception is a bug of ours, and fails the test."""
-    data = SAMPLES[name]()
+    data = EVERY_KIND[name]()
     own = probe(data).format
     targets = [own.name if own.writable else "png", "png", "jpeg", "tiff", "bmp"]
     for attempt in range(CASES):
@@ -103,10 +105,10 @@ def test_damage_gives_a_result_or_one_clean_line(name, rng, capfd, recwarn):
     assert [each for each in recwarn if "PIL" not in each.filename] == []
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", EVERY_KIND)
 @pytest.mark.parametrize("share", [0.5, 0.8])
 def test_a_file_cut_short_is_called_truncated(name, share):
-    data = SAMPLES[name]()
+    data = EVERY_KIND[name]()
     with pytest.raises(FileError, match="truncated"):
         load(data[: int(len(data) * share)], [])
 
@@ -150,9 +152,9 @@ def assert_bugs_pass_through(action):
             our_calls(action, code, BugError(code.co_qualname))
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", EVERY_KIND)
 def test_a_bug_in_any_function_that_reads_is_not_blamed_on_the_file(name):
-    data = SAMPLES[name]()
+    data = EVERY_KIND[name]()
     assert_bugs_pass_through(lambda: load(data, []).curves(len))
 
 
@@ -175,9 +177,9 @@ def test_a_failing_disk_is_not_damage():
         ImageFile(Failing(SAMPLES["png"]()))
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", EVERY_KIND)
 def test_the_pixel_limit_comes_before_decoding(name, monkeypatch):
-    data = SAMPLES[name]()
+    data = EVERY_KIND[name]()
     header = probe(data)
     assert header.sizes == load(data, [], max_pixels=header.pixels).sizes
     for method in ("decode", "decode_all"):
