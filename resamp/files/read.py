@@ -12,6 +12,7 @@ import numpy as np
 from resamp.errors import FileError, FileNotice, Notice, os_cause
 from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
+from resamp.files.convert.declared_colour import with_declared_colour
 from resamp.files.formats import DICOM, HEAD_BYTES, TIFF, Format, has_dicom_signature, sniff
 from resamp.image.orientation import upright_size
 from resamp.image.picture import Picture
@@ -75,7 +76,7 @@ class ImageFile:
         damage = ["dropped malformed EXIF data"] if is_malformed else []
         for text in dict.fromkeys([*map(FileNotice, reader.damage), *reader.notices, *damage]):
             notice(text)
-        return replace(picture, source_format=reader.format.name)
+        return replace(with_declared_colour(picture, notice), source_format=reader.format.name)
 
     def verify(self, notice: Notice) -> None:
         """Decode as cheaply as can be, only to find out whether the file is damaged."""

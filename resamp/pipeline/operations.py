@@ -90,7 +90,8 @@ class Zoom(Operation):
             [1 / columns.step, 0, left - columns.start / columns.step],
             [0, 1 / rows.step, top - rows.start / rows.step],
         ]
-        return Movement(source, shape, np.array(matrix))
+        window = columns.start, rows.start, columns.start + columns.length, rows.start + rows.length
+        return Movement(source, shape, np.array(matrix), window=window)
 
     def shows_background(self, edge: Edge) -> bool:
         return edge == "constant" or self.sizing.fit == "pad"

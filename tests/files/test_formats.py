@@ -95,4 +95,7 @@ for path in pathlib.Path(sys.argv[1]).iterdir():
         writing.write(picture, io.BytesIO(), format, options.WriteOptions(), notice=print)
 """
     modules = imported_by(code, tmp_path)
-    assert not modules & {"tifffile", "imagecodecs", "PIL.TiffImagePlugin", "PIL.GifImagePlugin"}
+    assert not modules & {"tifffile", "PIL.TiffImagePlugin", "PIL.GifImagePlugin"}
+    # imagecodecs loads each codec when it is first used.
+    codecs = {name.removeprefix("imagecodecs._") for name in modules if "imagecodecs._" in name}
+    assert codecs <= {"jpeg8", "shared", "shared_cython"}

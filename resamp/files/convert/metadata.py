@@ -26,11 +26,8 @@ _CENTRED = Entry(3, b"\1\0")
 
 def carried(picture: Picture, format: Format, strip: bool, notice: Notice) -> Picture:
     """The picture with the metadata that `format` holds; with `strip`, only that on colour."""
-    metadata = picture.metadata
-    needs = Holds.CICP if b"cICP" in metadata.colour_chunks else Holds.COLOUR_CHUNKS
-    if (metadata.colour_chunks and needs not in format.holds) or (
-        metadata.icc and Holds.ICC not in format.holds
-    ):
+    every = [picture.metadata, *(page.metadata for page in picture.pages)]
+    if any(each.icc or each.colour_chunks for each in every):
         from resamp.files.convert.colour import with_colours_for
 
         picture = with_colours_for(picture, format, notice)

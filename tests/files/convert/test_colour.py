@@ -7,7 +7,7 @@ from colour.support import GREYS, SRGB_LIGHT, cmyk_profile, in_srgb, profile, ta
 from files.support import convert, distance, load, noise, opened, pixels, saved, smooth, store
 from PIL import Image
 
-from resamp.files.convert.colour import with_colours_for
+from resamp.files.convert.metadata import carried
 from resamp.files.formats import format_named
 
 
@@ -83,7 +83,7 @@ def test_a_declared_curve_is_converted_where_a_profile_would_be(chunks):
 
 
 def fitted(data, name, notices):
-    return with_colours_for(load(data), format_named(name), notices.append)
+    return carried(load(data), format_named(name), False, notices.append)
 
 
 @pytest.mark.parametrize("name", ["jpeg", "tiff", "webp", "avif", "bmp"])

@@ -4,14 +4,8 @@ from colour.support import in_srgb, profile
 from files.support import distance, load, opened, saved, store, with_chunks
 from PIL import Image
 
-from resamp.files.convert.declared_colour import with_declared_colour
-
 GREEN = np.full((8, 8, 3), (60, 160, 70), np.uint8)
 NARROW = bytes([1, 13, 0, 0])
-
-
-def declared(data, notices, **settings):
-    return with_declared_colour(load(data, notices, **settings), notices.append)
 
 
 def camera_file(name, space, index, **settings):
@@ -24,7 +18,7 @@ def camera_file(name, space, index, **settings):
 @pytest.mark.parametrize(("space", "index"), [(65535, "R03"), (2, "R98")])
 def test_adobe_rgb_in_exif_becomes_a_profile(name, space, index):
     notices = []
-    picture = declared(camera_file(name, space, index), notices)
+    picture = load(camera_file(name, space, index), notices)
     to_srgb = np.array([[1.39836, -0.39836, 0], [0, 1, 0], [0, -0.04293, 1.04293]])
     light = (to_srgb @ (GREEN[0, 0] / 255) ** (563 / 256)).clip(0)
     expected = 255 * (1.055 * light ** (1 / 2.4) - 0.055).clip(0)
@@ -36,17 +30,17 @@ def test_adobe_rgb_in_exif_becomes_a_profile(name, space, index):
 
 
 def test_exif_counts_only_when_it_says_adobe_rgb_and_there_is_no_profile():
-    assert declared(camera_file("JPEG", 65535, "R98"), []).metadata.icc == b""
-    assert declared(camera_file("JPEG", 1, "R03"), []).metadata.icc == b""
+    assert load(camera_file("JPEG", 65535, "R98"), []).metadata.icc == b""
+    assert load(camera_file("JPEG", 1, "R03"), []).metadata.icc == b""
     own = profile(gamma=1.8)
-    assert declared(camera_file("JPEG", 65535, "R03", icc_profile=own), []).metadata.icc == own
+    assert load(camera_file("JPEG", 65535, "R03", icc_profile=own), []).metadata.icc == own
 
 
 @pytest.mark.parametrize(("dtype", "step"), [(np.uint8, 1), (np.uint16, 256)])
 def test_a_narrow_range_is_expanded_and_alpha_is_not(dtype, step):
     samples = (np.array([0, 16, 89, 235, 255]) * step).astype(dtype)
     data, notices = with_chunks(store(np.dstack([samples] * 4), "png"), cICP=NARROW), []
-    picture, white = declared(data, notices), np.iinfo(dtype).max
+    picture, white = load(data, notices), np.iinfo(dtype).max
     assert picture.arrays()[0][0, :, 1].tolist() == [0, 0, white // 3, white, white]
     assert picture.arrays()[0][0, :, 3].tolist() == samples.tolist()
     assert b"cICP\1\x0d\0\1" in store(picture, "png")
@@ -56,5 +50,5 @@ def test_a_narrow_range_is_expanded_and_alpha_is_not(dtype, step):
 def test_a_narrow_palette_is_expanded():
     image = Image.frombytes("P", (2, 1), b"\0\1")
     image.putpalette([16, 16, 16, 235, 16, 89])
-    picture = declared(with_chunks(saved(image, "PNG"), cICP=NARROW), [], keep_palette=True)
+    picture = load(with_chunks(saved(image, "PNG"), cICP=NARROW), [], keep_palette=True)
     assert picture.palette.tolist() == [[0, 0, 0], [255, 0, 85]]

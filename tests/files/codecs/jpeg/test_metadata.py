@@ -84,7 +84,7 @@ def test_jfifs_own_thumbnail_is_told():
 def test_the_pixel_aspect_is_read_and_written():
     data = photo().replace(b"\0\0\1\0\1", b"\0\0\3\0\2", 1)
     assert load(data).metadata.aspect == (3, 2)
-    info = opened(convert(convert(data, "png"), "jpeg", [])).info
+    info = opened(convert(convert(data, "png"), "jpeg")).info
     assert (info["jfif_unit"], info["jfif_density"]) == (0, (3, 2))
 
 
