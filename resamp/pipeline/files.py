@@ -68,6 +68,12 @@ def _with_metadata_moved(picture: Picture, recipe: Recipe) -> Picture:
         for page, size in zip(picture.pages, picture.sizes, strict=False)
     )
     metadata = followed(picture.metadata, movements[picture.sizes[0]])
+    is_turn_or_left_alone = recipe.operation.only_moves_pixels or recipe.operation.leaves_alone(
+        picture.sizes[0]
+    )
+    if movements[picture.sizes[0]].is_identity and not is_turn_or_left_alone:
+        # `zoom -s 1` is how a file is coded anew, with the format's usual settings.
+        metadata = replace(metadata, quantisation=None)
     return replace(picture, metadata=metadata, pages=pages)
 
 

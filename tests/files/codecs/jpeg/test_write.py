@@ -63,7 +63,7 @@ def test_turning_upright_keeps_them_too(orientation):
 
 
 @pytest.mark.parametrize(
-    "arguments", ["rotate -a 90 --quality 90", "rotate -a 30", "zoom -s 0.5", "zoom -s 0.125"]
+    "arguments", ["rotate -a 90 --quality 90", "rotate -a 30", "zoom -s 1", "zoom -s 0.125"]
 )
 def test_anything_else_gets_the_usual_tables(cli, arguments):
     out = run(cli, saved(GRAINY, "JPEG", qtables=TABLES), arguments)
