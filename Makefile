@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLDEST := build/oldest
+PYTEST_OPTIONS ?= -n auto
 
-.PHONY: demo test bench
+.PHONY: demo test test-oldest bench
 
 demo: .venv/.plain
 	@mkdir -p build/demo
@@ -14,6 +16,9 @@ test: .venv/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto
+
+test-oldest: $(OLDEST)/.installed
+	$(OLDEST)/bin/pytest -q $(PYTEST_OPTIONS)
 
 bench: .venv/.bench
 	sh benchmarks/install-peers.sh
@@ -29,4 +34,10 @@ $(BIN)/python:
 
 .venv/.test .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e '.[$*]'
+	@touch $@
+
+$(OLDEST)/.installed: pyproject.toml .ci/oldest.py
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python .ci/oldest.py > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/python -m pip install -q -c $(OLDEST)/constraints.txt -e '.[test]'
 	@touch $@

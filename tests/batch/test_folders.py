@@ -95,3 +95,10 @@ def test_many_make_one_line_and_alone_they_are_a_failure(cli):
     notice, error, *_ = cli(f"{DOUBLE} in -o out", status=1).lines
     assert notice.endswith("18.cr3, 19.cr3 and 5 more")
     assert "no images that resamp reads" in error
+
+
+def test_they_are_not_counted_among_the_files(cli, noise):
+    noise("in/a.png")
+    Path("in/b.png").touch()
+    Path("in/c.jxl").touch()
+    assert cli(f"{DOUBLE} in -o out", status=1).lines[-1] == "resamp: 1 of 2 files failed"
