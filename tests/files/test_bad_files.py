@@ -48,7 +48,9 @@ def is_in_our_words(message):
         r"\b(the|its|damaged) .{1,4} (?=chunk|box|item|property|block)", r"\1 ", message
     )
     unnamed = re.sub(r"the .{1,11} (?=extension)|the .+ (?=block stored)", "the ", unnamed)
-    unnamed = re.sub(r"(?<=its colours are ).{0,16}$", "", unnamed)  # DICOM's name for them
+    unnamed = re.sub(
+        r"(?<=its colours are ).{0,16}$|(?<=its transfer syntax, ).{0,64},", "", unnamed
+    )
     rest = re.sub(r"\d+(x\d+)*", "", our_phrases().sub(" ", unnamed))
     return message.isprintable() and not re.search(r"[A-Za-z<>\[\]{}_]", rest)
 
