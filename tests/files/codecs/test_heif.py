@@ -74,6 +74,15 @@ def test_range_and_matrix_follow_h273(matrix, red, blue, full, bits):
     )
 
 
+@pytest.mark.parametrize("format", BOTH)
+def test_what_is_said_of_the_stored_pixels_follows_their_turn(format):
+    wide_pixels = box(b"pasp", struct.pack(">II", 2, 1))
+    still = saved(smooth(64, 80), format)
+    level = load(heif(item(still, wide_pixels))).metadata.aspect
+    turned = load(heif(item(still, wide_pixels, box(b"irot", b"\1")))).metadata.aspect
+    assert turned == level[::-1] != level
+
+
 @pytest.mark.parametrize("full", [False, True])
 def test_grey_heic_has_its_range_expanded(full):
     grey, out = np.tile(np.array([16, 89, 235, 255], np.uint8), (64, 16)), io.BytesIO()

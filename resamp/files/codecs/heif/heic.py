@@ -4,7 +4,6 @@ imageio's plugin would not do (see `common.pillow`): it reduces 10 and 12 bits t
 """
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import Any, BinaryIO
 
@@ -25,10 +24,10 @@ from resamp.files.codecs.heif import properties, sizes
 from resamp.files.codecs.heif.container import Container
 from resamp.files.codecs.heif.parts import parts_of
 from resamp.files.formats import HEIC
+from resamp.image.orientation import upright_metadata, upright_size
 from resamp.image.samples import stretched, unassociated, widened
 from resamp.metadata.model import Metadata, coded_colour, exif_from
 
-_FIRST_TRANSPOSED = 5  # of the EXIF orientations
 _BLACK, _LUMA_STEPS = 16, 219  # of narrow-range samples of 8 bits
 
 
@@ -58,8 +57,9 @@ class HeicReader(Reader):
         exif = exif_from(info.get("exif"))
         metadata = Metadata(icc, chunks, exif=exif, xmp=info.get("xmp") or b"")
         metadata = properties.with_properties(metadata, data, own)
-        if metadata.aspect and properties.orientation(data, own) >= _FIRST_TRANSPOSED:
-            metadata = replace(metadata, aspect=metadata.aspect[::-1])
+        # The decoder turns the pixels, but what is said of them is still of the stored ones.
+        if (turn := properties.orientation(data, own)) != 1:
+            metadata = upright_metadata(metadata, upright_size((height, width), turn), turn)
         self.stored_metadata = with_parts(metadata, parts_of(container, []))
         self._bits = info["bit_depth"]
         channels = len(image.mode.partition(";")[0])  # A mode is a name such as RGBA or I;16.
