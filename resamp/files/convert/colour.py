@@ -13,6 +13,7 @@ from resamp.image.srgb import through_profile
 from resamp.metadata.model import Metadata
 
 _SPACES = {Model.GREY: "GRAY", Model.RGB: "RGB", Model.CMYK: "CMYK"}
+_LIGHT_LEVELS = (b"cLLI", b"mDCV")
 _OVERRIDDEN = "dropped the colour profile, which the declared colour space (cICP) overrides"
 
 
@@ -29,7 +30,9 @@ def with_colours_for(picture: Picture, format: Format, notice: Notice) -> Pictur
         notice(text)
     own_profile = metadata.icc
     if metadata.colour_chunks and Holds.COLOUR_CHUNKS not in format.holds:
+        light = _light_levels_held(metadata, format, notice)
         metadata = _with_chunks_held(metadata, picture.model, format, notice)
+        metadata = replace(metadata, colour_chunks=metadata.colour_chunks | light)
     picture = replace(picture, metadata=metadata, pages=pages)
     if not metadata.icc or Holds.ICC in format.holds:
         return picture
@@ -62,6 +65,15 @@ def _matching(metadata: Metadata, model: Model, notice: Notice) -> Metadata:
     if not profile:
         notice("dropped the colour profile, which is for another kind of pixel")
     return replace(metadata, icc=profile)
+
+
+def _light_levels_held(metadata: Metadata, format: Format, notice: Notice) -> dict[bytes, bytes]:
+    """HDR's light levels stand beside the colour space, and only PNG and AVIF hold them."""
+    light = {name: data for name, data in metadata.colour_chunks.items() if name in _LIGHT_LEVELS}
+    if light and Holds.CICP not in format.holds:
+        notice(f"dropped the HDR light levels, which {format.label} cannot hold")
+        return {}
+    return light
 
 
 def _with_chunks_held(metadata: Metadata, model: Model, format: Format, notice: Notice) -> Metadata:

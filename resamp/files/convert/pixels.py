@@ -10,8 +10,6 @@ from resamp.files.convert.metadata import carried
 from resamp.files.formats import AVIF, Format, Holds
 from resamp.image.picture import Model, Picture
 
-_LIGHT_LEVELS = (b"cLLI", b"mDCV")
-
 
 def adapted(
     picture: Picture,
@@ -35,21 +33,7 @@ def adapted(
         notice(f"flattened the transparency, since {format.label} has no alpha")
         picture = _flattened(picture, matte)
     picture = _depth(picture, format, depth_asked, notice)
-    light = {k: v for k, v in picture.metadata.colour_chunks.items() if k in _LIGHT_LEVELS}
-    return _with_light_levels(carried(picture, format, strip, notice), light, format, notice)
-
-
-def _with_light_levels(
-    picture: Picture, light: dict[bytes, bytes], format: Format, notice: Notice
-) -> Picture:
-    """HDR's light levels stand beside the colour space, and only PNG and AVIF hold them."""
-    if not light:
-        return picture
-    if Holds.CICP not in format.holds:
-        notice(f"dropped the HDR light levels, which {format.label} cannot hold")
-        return picture
-    chunks = picture.metadata.colour_chunks | light
-    return replace(picture, metadata=replace(picture.metadata, colour_chunks=chunks))
+    return carried(picture, format, strip, notice)
 
 
 def _frames(picture: Picture, format: Format, notice: Notice) -> Picture:
