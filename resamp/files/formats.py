@@ -81,14 +81,7 @@ TIFF = Format(
     "TIFF",
     ("tif", "tiff"),
     rb"II[*+]\0|MM\0[*+]",
-    holds=~(
-        Holds.PALETTE_ALPHA
-        | Holds.ANIMATION
-        | Holds.COLOUR_CHUNKS
-        | Holds.CICP
-        | Holds.TEXT
-        | Holds.ASPECT
-    ),
+    holds=~(Holds.PALETTE_ALPHA | Holds.ANIMATION | Holds.COLOUR_CHUNKS | Holds.CICP | Holds.TEXT),
     dtypes=None,
     options=("compression",),
 )

@@ -114,10 +114,11 @@ def _tags(metadata: Metadata) -> dict[str, Any]:
         (tags.IPTC, UNDEFINED, metadata.iptc),
         (tags.PHOTOSHOP, BYTE, resource_block(metadata, with_iptc=False)),
     )
+    density = metadata.dpi or metadata.aspect  # Without a unit, it gives only the pixels' shape.
     return {
         "iccprofile": metadata.icc or None,
-        "resolution": metadata.dpi and tuple(map(as_ratio, metadata.dpi)),
-        "resolutionunit": "inch" if metadata.dpi else None,
+        "resolution": density and tuple(map(as_ratio, density)),
+        "resolutionunit": "inch" if metadata.dpi else "none" if density else None,
         "extratags": [(code, kind, len(data), data, False) for code, kind, data in blocks if data],
     }
 

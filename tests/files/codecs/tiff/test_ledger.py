@@ -136,6 +136,8 @@ def test_a_resolution_beyond_any_scanner_is_a_calibration():
 def test_a_resolution_without_a_unit_is_the_shape_of_the_pixels():
     out = convert(tagged(resolution=(200, 100), resolutionunit="NONE"), "png")
     assert opened(out).info["aspect"] == (2, 1)
+    page, said = rewritten(out)
+    assert (page.resolution, page.resolutionunit.name, said) == ((2, 1), "NONE", "")
 
 
 def test_tifffile_s_description_is_told_only_if_it_says_more_than_the_pages():
