@@ -4,6 +4,7 @@ A reader calls `with_resources` last, on the metadata that it has found elsewher
 encoder writes `resource_block`. The numbers are those of Adobe's file format specification.
 """
 
+import re
 import struct
 from dataclasses import replace
 
@@ -35,6 +36,9 @@ _STRUCTURAL = frozenset(
     {1000, 1003, 1029, 1030, 1041, 1044, 1046, 1047, 1057}
     | {1022, 1024, 1026, 1042, 1069, 1072, 1076, 1088}
 )
+_CHANNEL_NAMES = 1006
+# The names that Photoshop itself gives to further channels, each after its length.
+_DEFAULT_NAMES = re.compile(rb"(.(Transparency|Alpha \d+))*\0*", re.DOTALL)
 # These describe layers and further channels, whose own loss is the reader's to report.
 _OF_LAYERS = frozenset({1006, 1007, 1043, 1045, 1053, 1065, 1067, 1075, 1077, 1078})
 # These stay true whatever is done to the pixels.
@@ -62,6 +66,8 @@ def with_resources(metadata: Metadata, block: bytes) -> Metadata:
     kept = []
     for resource in resources:
         number, _, data = resource
+        if number == _CHANNEL_NAMES and not _DEFAULT_NAMES.fullmatch(data):
+            losses.append("the names of Photoshop's further channels")
         if number in _STRUCTURAL or number in _OF_LAYERS or _is_default(resource):
             continue
         if number in _KNOWN:

@@ -83,3 +83,9 @@ def test_a_cut_block_keeps_its_whole_resources(cut):
 def test_an_absurd_pixel_shape_is_dropped(ratio):
     block = resource(1064, struct.pack(">Id", 2, ratio))
     assert after(block, TURN) == (b"", ["the pixel aspect ratio"])
+
+
+def test_the_loss_of_channel_names_is_told_unless_they_are_the_default_ones():
+    assert after(resource(1006, b"\x0cTransparency\x07Alpha 1")) == (b"", [])
+    lost = ["the names of Photoshop's further channels"]
+    assert after(resource(1006, b"\x07Alpha 1\x07Varnish")) == (b"", lost)

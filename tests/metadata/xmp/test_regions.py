@@ -150,3 +150,9 @@ def test_regions_cannot_follow_a_map(cli):
 def test_a_faces_angle_goes_when_the_picture_turns(cli, command, kept):
     out, notices = through(cli, command, xmp=packet(mwg(AREA, extra='mwg:Rotation="0.1"')))
     assert (bool(stated(out.info["xmp"], "mwg:Rotation")), not notices) == (kept, kept)
+
+
+def test_a_region_that_a_crop_leaves_out_does_not_land_on_the_padding(cli):
+    command = "zoom --crop 60,0,20,80 --size 200x80 --fit pad --background black"
+    out, notices = through(cli, command, xmp=packet(mwg(AREA)))
+    assert (out.info["xmp"], notices) == (packet(), [GONE])

@@ -1,7 +1,7 @@
 """PNG's zlib stream, with bands filtered and deflated in parallel.
 
-Each band ends on a byte boundary, so the pieces join. How a band is compressed depends only on
-its place and its pixels, never on the threads.
+Each band ends on a byte boundary, so the pieces join. Which filter and level a band gets depends
+only on its place and its pixels, never on the threads.
 """
 
 import zlib
