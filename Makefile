@@ -3,7 +3,7 @@ BIN := .venv/bin
 OLDEST := build/oldest
 PYTEST_OPTIONS ?= -n auto
 
-.PHONY: demo test test-oldest bench
+.PHONY: demo native test test-c test-oldest bench
 
 demo: .venv/.plain
 	@mkdir -p build/demo
@@ -11,16 +11,27 @@ demo: .venv/.plain
 	$(BIN)/resamp zoom -k quadratic -s 4 build/demo/chart.png build/demo/chart-x4.png
 	@echo "The chart, four times as large, is in build/demo/chart-x4.png"
 
-test: .venv/.test
+# Builds the C extension in place, with warnings as errors. Without a compiler it does nothing.
+native: .venv/.test
+	@rm -f resamp/native/*.so
+	@if command -v $(CC) >/dev/null; then \
+	    CC=$(CC) CFLAGS=-Werror $(BIN)/python setup.py -q build_ext --inplace && \
+	    $(BIN)/python -c 'import resamp.native.loops'; \
+	fi
+
+test: native
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto
 
-test-oldest: $(OLDEST)/.installed
+test-c: native
+	sh .ci/check-c.sh $(BIN)/python
+
+test-oldest: $(OLDEST)/.installed native
 	$(OLDEST)/bin/pytest -q $(PYTEST_OPTIONS)
 
-bench: .venv/.bench
+bench: .venv/.bench native
 	sh benchmarks/install-peers.sh
 	$(BIN)/python -m compileall -q resamp
 	$(BIN)/python -m benchmarks $(ONLY)

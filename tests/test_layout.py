@@ -22,7 +22,7 @@ MODULES = {
 LAYERS = """
 cpu_quota
 errors choices numerals threads arrays
-checks
+checks native
 colour kernels
 geometry
 metadata

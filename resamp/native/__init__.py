@@ -1,0 +1,1 @@
+"""The optional C extension: inner loops only. `c/` has its source."""
