@@ -1,11 +1,23 @@
 """The array type used throughout, and what a sample's dtype means."""
 
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
+
+
+class Sliceable(Protocol):
+    """A (height, width, channels) image that gives rectangles: an array, or a file being read."""
+
+    @property
+    def shape(self) -> tuple[Any, ...]: ...
+
+    @property
+    def dtype(self) -> np.dtype[Any]: ...
+
+    def __getitem__(self, rows_and_columns: tuple[slice, slice], /) -> Array: ...
 
 
 def full_scale(dtype: DTypeLike) -> float:
@@ -47,3 +59,8 @@ def convert_depth(samples: Array, dtype: DTypeLike) -> Array:
     out = np.empty(samples.shape, target)
     store(values, out)
     return out
+
+
+def as_items(values: Array) -> Array:
+    """A view of contiguous (..., channels) with each pixel as one item, which moves much faster."""
+    return values.view(f"V{values.itemsize * values.shape[-1]}")[..., 0]

@@ -164,10 +164,10 @@ def ordered_map(function: Callable[[T], R], items: Sequence[T]) -> Generator[R, 
     thread, so nesting never oversubscribes.
     """
     workers = min(count(), len(items))
+    if workers <= 1:
+        yield from map(function, items)
+        return
     with serial_blas:
-        if workers <= 1:
-            yield from map(function, items)
-            return
         helpers = _helpers(count() - 1)
         pending: deque[_Task[R]] = deque()
 

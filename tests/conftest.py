@@ -26,13 +26,6 @@ def images():
     return folder
 
 
-@pytest.fixture(params=["numpy", "numba"])
-def engine(request, monkeypatch):
-    """Runs the test on each engine."""
-    monkeypatch.setenv("RESAMP_ENGINE", request.param)
-    return request.param
-
-
 @pytest.fixture(scope="session")
 def kodak(images):
     """The top-left 384x384 of each Kodak photo, in grey."""

@@ -50,15 +50,15 @@ def limit_points(
     source: Source,
     x: Array,
     y: Array,
-    width: float = 1.0,
+    width: Array | float = 1.0,
     height: Array | float = 1.0,
     shear: Array | float = 0.0,
 ) -> None:
     """Clamp (points, channels) values taken at (x, y) with this footprint."""
     lines = [(row, x + shear * (row - y)) for row in _nearest(y, height)]
     top, bottom = int(lines[0][0].min()), int(lines[-1][0].max()) + 1
-    left = int(min(centre.min() for _, centre in lines) - width) - 1
-    right = int(max(centre.max() for _, centre in lines) + width) + 2
+    left = int(min(centre.min() for _, centre in lines) - np.max(width)) - 1
+    right = int(max(centre.max() for _, centre in lines) + np.max(width)) + 2
     window = source.pixels.straight(source.window(top, bottom, left, right))
     samples = window.reshape(-1, values.shape[1])
     both = _Range()

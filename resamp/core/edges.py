@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from resamp.arrays import Array
+from resamp.arrays import Array, Sliceable
 from resamp.choices import Edge
 
 Index: TypeAlias = Array | range
@@ -42,10 +42,16 @@ def bring_near(position: Array, size: int, edge: Edge, reach: float) -> Array:
     return position % period
 
 
-def pick(image: Array, rows: Index, columns: Index) -> Array:
-    """`image[rows][:, columns]`, as a view if both are ranges."""
-    down = slice(rows.start, rows.stop) if isinstance(rows, range) else rows
-    if isinstance(columns, range):
-        return image[down, columns.start : columns.stop]
-    first = int(columns.min())
-    return np.take(image[down, first : columns.max() + 1], columns - first, axis=1)
+def pick(image: Sliceable, rows: Index, columns: Index) -> Array:
+    """`image[rows][:, columns]`, as a view if both are ranges and the image is an array."""
+    down, across = _bounds(rows), _bounds(columns)
+    block = image[down, across]
+    if not isinstance(rows, range):
+        block = block[rows - down.start]
+    return block if isinstance(columns, range) else block.take(columns - across.start, axis=1)
+
+
+def _bounds(index: Index) -> slice:
+    if isinstance(index, range):
+        return slice(index.start, index.stop)
+    return slice(int(index.min()), int(index.max()) + 1)

@@ -4,24 +4,25 @@ To add a method, subclass `AdaptiveMethod` in a file of its own under `methods/`
 entry in `methods/catalogue.py`.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from resamp.arrays import Array
-from resamp.core.engines.choice import Engine
+from resamp.arrays import Array, Sliceable
+from resamp.core.engines.plans import Tile
 from resamp.core.sampling import Sampling
 from resamp.core.source import Source
 from resamp.geometry.sizes import Box, Shape, Span
 from resamp.image.raster import Raster
 from resamp.kernels.kernel import Kernel
 
-Rows: TypeAlias = Callable[[int, int], Array]
-"""Gives (rows, width, channels) working values from `top`, a multiple of 16, up to `bottom`."""
+GridReader: TypeAlias = Callable[[int, Tile], None]
+"""Draws into a tile the rows of a zoom's result that begin at this row."""
 
 PointReader: TypeAlias = Callable[[Array, Array, Box], Array]
-"""Gives (points, lanes) working values at flat arrays of x and y, which lie within the box."""
+"""Gives (points, channels) working values at flat arrays of x and y, which lie within the box."""
 
 _DRAWING_TOLERANCE = 1e-8
 
@@ -129,15 +130,15 @@ class AdaptiveMethod(Method):
         return self
 
     @abstractmethod
-    def on_grid(self, source: Source, rows: Span, columns: Span) -> Rows:
+    def on_grid(self, source: Source, rows: Span, columns: Span) -> GridReader:
         """How a zoom reads the source."""
 
     @abstractmethod
-    def at_points(self, source: Source, engine: Engine) -> PointReader:
+    def at_points(self, source: Source) -> PointReader:
         """How a rotation or a warp reads the source."""
 
 
-def settle(method: Method, frames: Sequence[Array], sampling: Sampling) -> Method:
+def settle(method: Method, frames: Sequence[Sliceable], sampling: Sampling) -> Method:
     """Let the method decide what it has to, from all the frames together."""
     sources = (replace(Source.of(frame, sampling), edge="mirror") for frame in frames)
-    return method.settled(sources, sum(frame.size for frame in frames))
+    return method.settled(sources, sum(math.prod(frame.shape) for frame in frames))

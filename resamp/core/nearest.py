@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from resamp.arrays import Array, convert_depth
+from resamp.arrays import Array, Sliceable, convert_depth
 from resamp.core.edges import bring_near, compact, locate, pick
 from resamp.core.results import resampled, stored_background
 from resamp.core.sampling import Sampling
@@ -25,7 +25,7 @@ def _nearest_samples(span: Span) -> Array:
     return samples.astype(np.intp)
 
 
-def nearest_zoom(image: Array, rows: Span, columns: Span, sampling: Sampling) -> Raster:
+def nearest_zoom(image: Sliceable, rows: Span, columns: Span, sampling: Sampling) -> Raster:
     """Each output is a copy of the sample under its centre."""
     height, width, channels = image.shape
     down = locate(_nearest_samples(rows), height, sampling.edge)
@@ -34,13 +34,18 @@ def nearest_zoom(image: Array, rows: Span, columns: Span, sampling: Sampling) ->
 
     def render(top: int, out: Array) -> None:
         index = down[top : top + len(out)]
-        distinct, repeats = np.unique(np.minimum(index, height - 1), return_inverse=True)
+        shown = index[index < height]
+        stand_in = shown[0] if len(shown) else 0  # for rows of background, which are drawn below
+        distinct, repeats = np.unique(
+            np.where(index < height, index, stand_in), return_inverse=True
+        )
         samples = pick(image, compact(distinct), np.minimum(across, width - 1))
         convert_depth(samples, out.dtype).take(repeats, axis=0, out=out, mode="clip")
         out[index == height] = background
         out[:, across == width] = background
 
-    band = max(1, _BAND_SAMPLES // (max(columns.size, width) * channels))
+    # A band's size is bounded by what it writes, and by the rows that it passes over.
+    band = max(1, int(_BAND_SAMPLES / (max(columns.size, width * rows.step) * channels)))
     return resampled(image, sampling, (rows.size, columns.size), band, render)
 
 

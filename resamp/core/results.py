@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from resamp.arrays import Array, convert_depth, store
+from resamp.arrays import Array, Sliceable, convert_depth, store
 from resamp.core.pixels import background_pixel
 from resamp.core.sampling import Sampling
 from resamp.geometry.sizes import Shape
 from resamp.image.raster import Raster
 
 
-def result_dtype(image: Array, sampling: Sampling) -> np.dtype[Any]:
+def result_dtype(image: Sliceable, sampling: Sampling) -> np.dtype[Any]:
     """The dtype of the resampled image."""
     return sampling.dtype or image.dtype
 
 
-def stored_background(image: Array, sampling: Sampling) -> Array:
+def stored_background(image: Sliceable, sampling: Sampling) -> Array:
     """The background as one pixel of the result."""
     pixel = np.empty(image.shape[2], image.dtype)
     store(background_pixel(image, sampling).copy(), pixel)
@@ -25,7 +25,11 @@ def stored_background(image: Array, sampling: Sampling) -> Array:
 
 
 def resampled(
-    image: Array, sampling: Sampling, shape: Shape, rows: int, render: Callable[[int, Array], None]
+    image: Sliceable,
+    sampling: Sampling,
+    shape: Shape,
+    rows: int,
+    render: Callable[[int, Array], None],
 ) -> Raster:
     """A raster of `shape` in bands of `rows`. NaN and infinity pass through without warnings."""
     quiet = np.errstate(all="ignore")(render)

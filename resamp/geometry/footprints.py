@@ -64,3 +64,18 @@ def _for_each_pixel(values: Array, shape: Shape) -> Array:
     if values.shape != shape:
         values = values.repeat(SPARSE, axis=1)[:, : shape[1]].repeat(SPARSE, axis=0)[: shape[0]]
     return values.ravel()
+
+
+def halves(x: Array, y: Array, across: float, down: float) -> list[Array]:
+    """Split points that each read this far across and down, if that makes their windows smaller."""
+    spreads = np.ptp(x) / across, np.ptp(y) / down
+    if max(spreads) < 2:
+        return []
+    position = x if spreads[0] > spreads[1] else y
+    before = position < (position.min() + position.max()) / 2
+    return [np.flatnonzero(before), np.flatnonzero(~before)]
+
+
+def groups(keys: Array) -> list[tuple[int, Array]]:
+    """Each distinct one of some small whole numbers, with the positions that have it."""
+    return [(int(key), np.flatnonzero(keys == key)) for key in np.flatnonzero(np.bincount(keys))]

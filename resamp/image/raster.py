@@ -39,6 +39,13 @@ class Raster:
         rows = max(1, _COPY_BAND_SAMPLES // (width * channels))
         return Raster((height, width, channels), image.dtype, rows, render)
 
+    @staticmethod
+    def deferred(
+        shape: tuple[int, int, int], dtype: np.dtype[Any], make: Callable[[], "Raster"]
+    ) -> "Raster":
+        """A raster of one band, which is planned only as it is rendered, and then forgotten."""
+        return Raster(shape, dtype, shape[0], lambda _, out: np.copyto(out, make().array()))
+
     def band(self, top: int) -> Array:
         """Render the band that starts at row `top` into a new array."""
         rows = min(self.band_height, self.shape[0] - top)

@@ -33,3 +33,10 @@ def _conic(tension: float, x: Array) -> Array:
     own = np.maximum(1 - x, 0) - 2 * x * slope_weight(x, tension)
     value: Array = own + (x - 2) * slope_weight(x - 1, tension)
     return value
+
+
+def unevenness(rise: Array, next_rise: Array) -> Array:
+    """How much the steps to and from a sample differ in size: what the threshold is set against."""
+    change: Array = np.abs(next_rise)
+    change -= np.abs(rise)
+    return np.abs(change, out=change)

@@ -81,12 +81,7 @@ class Kernel:
 
     def weights_at(self, offsets: Array) -> Array:
         """The weights of samples at `offsets`, summing to 1 along the last axis."""
-        values = self(offsets)
-        totals = values.sum(axis=-1, keepdims=True)
-        if not (np.isfinite(totals).all() and totals.all()):
-            raise ResampError("the kernel's weights sum to zero, or are not finite, at some offset")
-        values /= totals
-        return values
+        return normalised(self(offsets))
 
     def prefilter(self, tolerance: float) -> Array | None:
         """The filter that must run over the samples first, if any, cut off at `tolerance`."""
@@ -103,6 +98,15 @@ class Kernel:
             return self(x[:, None] - np.arange(-reach, reach + 1)) @ taps
 
         return Kernel(reach + self.radius, function)
+
+
+def normalised(weights: Array) -> Array:
+    """The weights, scaled in place to sum to 1 along the last axis."""
+    totals = weights.sum(axis=-1, keepdims=True)
+    if not (np.isfinite(totals).all() and totals.all()):
+        raise ResampError("the kernel's weights sum to zero, or are not finite, at some offset")
+    weights /= totals
+    return weights
 
 
 class Nearest(Kernel):

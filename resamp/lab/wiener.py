@@ -13,7 +13,7 @@ def wiener(scene: Subject, factor: int) -> Array:
     scene's sides must be multiples of `factor`.
     """
     pixels = scene.source().pixels
-    values = pixels.load(scene.image)
+    values = pixels.engine.load(scene.image)
     height, width, channels = values.shape
     for channel in range(channels):
         plane = values[..., channel].astype(np.float64)
@@ -25,5 +25,5 @@ def wiener(scene: Subject, factor: int) -> Array:
         restored = (shares * aliases.sum(axis=(0, 2), keepdims=True)).reshape(height, width)
         values[..., channel] = np.fft.ifft2(restored).real + mean
     result = np.empty(values.shape, scene.image.dtype)
-    pixels.finish(values, result)
+    pixels.engine.finish(values, result)
     return result

@@ -1,6 +1,8 @@
 """One picture through one recipe. Every zoom, rotation and warp passes through here."""
 
+import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,13 @@ from resamp.core.method import settle
 from resamp.core.sampling import Sampling
 from resamp.errors import Notice
 from resamp.image.picture import Picture
+from resamp.image.raster import Raster
 from resamp.pipeline.background import with_backdrop
 from resamp.pipeline.operations import Frame
 from resamp.pipeline.recipe import Recipe
+
+# A small frame's plan can be far larger than its pixels, so those of later frames are not held.
+_SMALL_FRAME_PIXELS = 1 << 17
 
 
 def resample(picture: Picture, recipe: Recipe, notice: Notice) -> Picture:
@@ -27,12 +33,17 @@ def resample(picture: Picture, recipe: Recipe, notice: Notice) -> Picture:
     if picture.animated and not recipe.only_moves_pixels:
         # Frames that each decided for themselves would flicker. Pages are separate pictures.
         method = settle(method, images, sampling)
-    frames = []
+    frames: list[Raster] = []
     for image, size, background in zip(images, picture.sizes, backgrounds, strict=True):
         dtype = _dtype(image, recipe.depth, notice) if picture.palette is None else None
         frame = Frame(image, size, picture.reduction, picture.origin)
         own = replace(sampling, background=background, dtype=dtype)
-        frames.append(recipe.operation.raster(frame, method, own))
+        plan = partial(recipe.operation.raster, frame, method, own)
+        shape = recipe.operation.shape(size) if frames else None
+        if shape and math.prod(shape) <= _SMALL_FRAME_PIXELS:
+            frames.append(Raster.deferred((*shape, image.shape[2]), dtype or image.dtype, plan))
+        else:
+            frames.append(plan())
     return picture.with_frames(frames)
 
 

@@ -21,9 +21,11 @@ class TopLeft(AdaptiveMethod):
 
     def on_grid(self, source, rows, columns):
         y, x = (np.floor(positions(span)).astype(int) for span in (rows, columns))
-        return lambda top, bottom: source.read(y[top:bottom], x)
+        return lambda top, out: source.engine.put(
+            source.read(y[top : top + len(out.array)], x), out
+        )
 
-    def at_points(self, source, engine):
+    def at_points(self, source):
         return lambda x, y, box: Cells(source, x, y, box).tap(1, 1)
 
 

@@ -6,19 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.core.engines.choice import Engine
-from resamp.core.method import AdaptiveMethod, PointReader, Rows
+from resamp.core.engines.numpy.adaptive import are_abrupt
+from resamp.core.engines.plans import Abruptness, Pass, Tile
+from resamp.core.method import AdaptiveMethod, GridReader, PointReader
 from resamp.core.pixels import Pixels
-from resamp.core.resize.products import Blocks, Taps, columns_first, rows_first
-from resamp.core.resize.weights import positions
+from resamp.core.resize.weights import Taps, positions
 from resamp.core.source import Source
 from resamp.core.warp.cells import Cells
 from resamp.geometry.sizes import Box, Span
-from resamp.kernels.conic import conic, slope_weight
+from resamp.kernels.conic import conic, slope_weight, unevenness
 from resamp.kernels.convolution import CATMULL_ROM
 from resamp.kernels.kernel import Kernel
 
 _SURVEY_SAMPLES = 1 << 18
+_FLAT_ALPHA = 1e-5  # Steps in alpha smaller than this share of opaque are rounding noise.
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,10 @@ class ConicBlend(AdaptiveMethod):
             return self
         return replace(self, threshold=_automatic_threshold(frames, samples))
 
-    def on_grid(self, source: Source, rows: Span, columns: Span) -> Rows:
-        return _Grid(source, positions(rows), positions(columns), self).rows
+    def on_grid(self, source: Source, rows: Span, columns: Span) -> GridReader:
+        return _Grid(source, positions(rows), positions(columns), self).draw
 
-    def at_points(self, source: Source, engine: Engine) -> PointReader:
+    def at_points(self, source: Source) -> PointReader:
         def read(x: Array, y: Array, box: Box) -> Array:
             cells, pixels = Cells(source, x, y, box), source.pixels
             rows = [
@@ -54,13 +55,6 @@ class ConicBlend(AdaptiveMethod):
             return _blend(rows, cells.down, self, pixels)
 
         return read
-
-
-def _abruptness(before: Array, sample: Array, after: Array) -> Array:
-    """How much the size of the step changes at a sample: what the threshold is compared with."""
-    change: Array = np.abs(after - sample)
-    change -= np.abs(sample - before)
-    return np.abs(change, out=change)
 
 
 def _automatic_threshold(sources: Iterable[Source], count: int) -> float:
@@ -96,26 +90,17 @@ def _abruptness_in_bands(source: Source) -> Iterator[Array]:
         if not source.pixels.finite:
             band = np.where(np.abs(band) <= source.pixels.largest, band, np.nan)
         with np.errstate(all="ignore"):
-            across = _abruptness(band[:rows, :-2], band[:rows, 1:-1], band[:rows, 2:])
-            down = _abruptness(band[:-2], band[1:-1], band[2:])
+            rises_across, rises_down = np.diff(band[:rows], axis=1), np.diff(band, axis=0)
+            across = unevenness(rises_across[:, :-1], rises_across[:, 1:])
+            down = unevenness(rises_down[:-1], rises_down[1:])
         yield from (across, down)
 
 
-def _is_large(
-    before: Array, sample: Array, after: Array, method: ConicBlend, pixels: Pixels, axis: int
-) -> Array:
-    """Which samples take the large tension; `axis` is that of the channels."""
+def _test_of(method: ConicBlend, pixels: Pixels) -> Abruptness:
     assert method.threshold is not None
     # The margin keeps a value that equals the threshold from exceeding it by rounding.
     margin = 8 * float(np.finfo(pixels.work.str).eps)
-    large: Array = (
-        _abruptness(before, sample, after) > (method.threshold / 255 + margin) * pixels.white
-    )
-    if pixels.alpha:
-        # Colour is divided by alpha later, so where alpha varies both need the same weights.
-        a, b, c, leader = (v.take([pixels.colours], axis) for v in (before, sample, after, large))
-        large = np.where(np.abs(a - b) + np.abs(c - b) > 1e-5 * pixels.white, leader, large)
-    return large
+    return Abruptness((method.threshold / 255 + margin) * pixels.white, _FLAT_ALPHA * pixels.white)
 
 
 def _blend(samples: list[Array], t: Array, method: ConicBlend, pixels: Pixels) -> Array:
@@ -124,7 +109,7 @@ def _blend(samples: list[Array], t: Array, method: ConicBlend, pixels: Pixels) -
     result: Array = samples[1] + np.where(t != 0, t * (samples[2] - samples[1]), 0)
     for j, s in ((1, t), (2, t - 1)):
         before, sample, after = samples[j - 1 : j + 2]
-        large = _is_large(before, sample, after, method, pixels, 1)
+        large = are_abrupt(sample - before, after - sample, _test_of(method, pixels), pixels.alpha)
         weight = np.where(large, slope_weight(s, method.large), slope_weight(s, method.small))
         change = after - before + s * (after + before - 2 * sample)
         result += np.where(weight != 0, weight * change, 0)
@@ -135,51 +120,43 @@ class _Grid:
     """Values at rows `y` and columns `x`: along rows first, then down the unrounded result.
 
     Each pass is the small-tension kernel plus a correction at abrupt samples. Both are linear in
-    three terms for each sample (itself, and its slope and bend if it is abrupt), so one product
-    does it all.
+    three terms for each sample (itself, and its slope and bend if it is abrupt), so one ordinary
+    pass over the terms does it all.
     """
 
     def __init__(self, source: Source, y: Array, x: Array, method: ConicBlend) -> None:
-        self._source, self._method = source, method
-        self._down = self._plan(y)
-        self._columns, self._across = self._plan(x).part(0, len(x))
+        self._source, self._test = source, _test_of(method, source.pixels)
+        self._down, across = (_taps(position, method, source.pixels) for position in (y, x))
+        self._columns, self._across = _over_terms(across)
 
-    def rows(self, top: int, bottom: int) -> Array:
-        """(rows, width, channels); `top` must be a multiple of 16."""
-        finite = self._source.pixels.finite
-        rows, down = self._down.part(top, bottom)
-        window = self._source.read(_samples(rows), _samples(self._columns))
-        height, width, channels = window.shape
-        terms = self._terms(columns_first(window).reshape(width, channels, height), 1)
-        middle = rows_first(self._across.apply(terms, finite), height)
-        terms = self._terms(middle.reshape(height, -1, channels), 2)
-        return down.apply_to_long(terms, finite).reshape(bottom - top, -1, channels)
-
-    def _plan(self, position: Array) -> Blocks:
-        first = np.floor(position).astype(np.intp) - 1
-        offsets = (position - first)[:, None] - np.arange(4)
-        small, large = self._method.small, self._method.large
-        extra = slope_weight(offsets, large) - slope_weight(offsets, small)
-        # Each of the four samples has three terms, but the last sample's slope and bend are unused.
-        weights = np.stack([conic(small)(offsets), extra, extra * offsets], axis=-1)
-        return Blocks.of(
-            Taps(3 * first, weights.reshape(-1, 12)[:, :10]), 8, self._source.pixels.work
+    def draw(self, top: int, out: Tile) -> None:
+        """Draw the rows from `top` on."""
+        engine, fill, outputs = (
+            self._source.engine,
+            self._source.pixels.fill,
+            slice(top, top + len(out.array)),
         )
-
-    def _terms(self, values: Array, axis: int) -> Array:
-        """(samples, ...) with channels on `axis`, to (3 * samples, n)."""
-        terms = np.empty((len(values), 3, *values.shape[1:]), values.dtype)
-        terms[:, 0] = values
-        terms[[0, -1], 1:] = 0
-        before, sample, after = terms[:-2, 0], terms[1:-1, 0], terms[2:, 0]
-        large = _is_large(before, sample, after, self._method, self._source.pixels, axis)
-        steps = np.diff(terms[:, 0], axis=0)
-        np.add(steps[1:], steps[:-1], out=terms[1:-1, 1])
-        np.subtract(steps[1:], steps[:-1], out=terms[1:-1, 2])
-        terms[1:-1, 1:] *= large.astype(values.dtype)[:, None]
-        return terms.reshape(3 * len(values), -1)
+        rows, down = _over_terms(Taps(self._down.first[outputs], self._down.weights[outputs]))
+        terms = engine.conic_terms(self._source.read(rows, self._columns), 1, self._test)
+        middle = np.empty((len(rows), *out.array.shape[1:]), fill.dtype)
+        unchanged = Pass.unchanged(len(rows), fill.dtype)
+        engine.resize(Tile(terms), fill, unchanged, self._across, False, Tile(middle))
+        engine.resize(Tile(engine.conic_terms(middle, 0, self._test)), fill, down, None, True, out)
 
 
-def _samples(terms: range) -> range:
-    """The samples that these terms belong to."""
-    return range(terms[0] // 3, terms[-1] // 3 + 1)
+def _taps(position: Array, method: ConicBlend, pixels: Pixels) -> Taps:
+    """Each output's first sample, and its weights on the terms of that one and the next three."""
+    first = np.floor(position).astype(np.int64) - 1
+    offsets = (position - first)[:, None] - np.arange(4)
+    extra = slope_weight(offsets, method.large) - slope_weight(offsets, method.small)
+    weights = np.stack([conic(method.small)(offsets), extra, extra * offsets], axis=-1)
+    # The last sample's slope and bend never have any weight.
+    return Taps(first, np.ascontiguousarray(weights.reshape(-1, 12)[:, :10], pixels.work))
+
+
+def _over_terms(taps: Taps) -> tuple[range, Pass]:
+    """The samples that the outputs read, and the pass over those samples' terms."""
+    samples = range(int(taps.first[0]), int(taps.first[-1]) + 4)
+    return samples, Pass(
+        3 * (taps.first - samples.start), taps.weights, np.arange(3 * len(samples))
+    )

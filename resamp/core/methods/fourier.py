@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -63,7 +63,7 @@ def _turned(image: Array, radians: float, shape: Shape, sampling: Sampling) -> R
         if sampling.anti_ring:
             at = u.ravel() + (width - 1) / 2, v.ravel() + (height - 1) / 2
             limit_points(values.reshape(-1, pixels.channels), source, *at)
-        pixels.finish(values, out)
+        source.engine.finish(values, out)
         if sampling.edge == "constant":
             # The outline rings across the whole canvas; away from it, show clean background.
             beyond = np.maximum(np.abs(u) - width / 2, np.abs(v) - height / 2)
@@ -102,7 +102,7 @@ def _band_limited(source: Source, radians: float) -> Source:
         values[..., channel] -= excess[_MARGIN : _MARGIN + height, _MARGIN : _MARGIN + width]
 
     for_each(limit, range(values.shape[2]))
-    return replace(source, fetch=partial(pick, values))
+    return source.derived(source.shape, partial(pick, values))
 
 
 def _fade(values: Array) -> None:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from resamp.arrays import Array
-from resamp.core.engines.choice import Engine
-from resamp.core.method import AdaptiveMethod, PointReader, Rows
+from resamp.core.engines.plans import Tile
+from resamp.core.method import AdaptiveMethod, GridReader, PointReader
 from resamp.core.methods.pcc_fitting import best_values
 from resamp.core.resize.separable import Separable
 from resamp.core.source import Source
@@ -52,24 +52,26 @@ class Pcc(AdaptiveMethod):
             return self
         return replace(self, values=best_values(scenes, self.family, factor, sampling))
 
-    def on_grid(self, source: Source, rows: Span, columns: Span) -> Rows:
+    def on_grid(self, source: Source, rows: Span, columns: Span) -> GridReader:
         first, *others = (
             Separable(source, rows, columns, down, across, antialias=False)
-            for across, down in self._terms()
+            for across, down in self._terms
         )
 
-        def total(top: int, bottom: int) -> Array:
+        def total(top: int, out: Tile) -> None:
+            bottom = top + len(out.array)
             values = first.rows(top, bottom)
             for term in others:
                 values += term.rows(top, bottom)
-            return values
+            source.engine.put(values, out)
 
-        return total
+        return total if others else first.draw
 
-    def at_points(self, source: Source, engine: Engine) -> PointReader:
-        first, *others = (PointConvolution(source, *term, engine) for term in self._terms())
+    def at_points(self, source: Source) -> PointReader:
+        first, *others = (PointConvolution(source, *term) for term in self._terms)
         return lambda *points: sum((term(*points) for term in others), first(*points))
 
+    @cached_property
     def _terms(self) -> list[tuple[Kernel, Kernel]]:
         """Pairs of kernels, across and down, whose products sum to this one."""
         assert self.values is not None

@@ -1,26 +1,55 @@
-"""Resizing with a convolution kernel: one pass down, one across, band by band.
+"""Resizing with a convolution kernel: one pass down and one across, band by band."""
 
-A product filters the first axis only, so the data is transposed between the passes. BLAS does
-that for free as it reads an operand; the one real transposition falls where the image is small.
-"""
-
-from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.core.edges import compact, locate
-from resamp.core.resize.products import Blocks, columns_first, product, rows_first
-from resamp.core.resize.weights import plan_blocks, plan_taps, prefilter_tolerance
+from resamp.choices import Edge
+from resamp.core.engines.plans import Pass, Tile
+from resamp.core.resize.passes import pass_across, pass_down
+from resamp.core.resize.weights import Taps, plan_axis, prefilter_tolerance
 from resamp.core.source import Source
 from resamp.geometry.sizes import Span
 from resamp.kernels.kernel import Kernel
 
-_READ_SAMPLES = 1 << 20
+_LARGEST_WINDOW = 1 << 22  # samples; a larger one is read in strips
+_STRIP_SAMPLES = 1 << 20
+_LARGEST_REMEMBERED_PLAN = 1 << 17  # weights
+
+
+class _Axis(NamedTuple):
+    """All that the plan of one axis depends on."""
+
+    span: Span
+    kernel: Kernel
+    antialias: bool
+    tolerance: float
+    size: int
+    edge: Edge
+    work: np.dtype[Any]
+
+    @property
+    def is_small(self) -> bool:
+        """Whether its plan is worth keeping for the next frame or call of the same size."""
+        weights = max(self.span.size, self.span.length) * 2 * self.kernel.radius
+        return weights <= _LARGEST_REMEMBERED_PLAN
+
+
+def _plan_down(axis: _Axis) -> Taps:
+    return plan_axis(*axis)
+
+
+def _plan_across(axis: _Axis) -> tuple[range, Pass]:
+    return pass_across(plan_axis(*axis), axis.size, axis.edge)
+
+
+_remembered_down, _remembered_across = lru_cache(8)(_plan_down), lru_cache(8)(_plan_across)
 
 
 class Separable:
-    """`rows(top, bottom)` gives working values; `top` must be a multiple of 16."""
+    """The source resized to these `rows` and `columns`, with a kernel for each direction."""
 
     def __init__(
         self,
@@ -31,52 +60,37 @@ class Separable:
         across: Kernel,
         antialias: bool,
     ) -> None:
-        self._source = source
-        self._finite = source.pixels.finite
-        tolerance = prefilter_tolerance(source.pixels)
-        self._down, blocks = (
-            plan_blocks(
-                plan_taps(span, kernel, antialias, tolerance), size, source.edge, source.pixels.work
-            )
-            for span, kernel, size in zip(
-                (rows, columns), (down, across), source.shape, strict=True
-            )
-        )
-        located = locate(blocks.index, source.shape[1], source.edge)
-        used = np.zeros(source.shape[1] + 1, bool)
-        used[located] = True
-        self._columns = compact(np.flatnonzero(used))
-        self._across = replace(blocks, index=(used.cumsum() - 1).take(located))
+        self._source, self._width = source, columns.size
+        tolerance, work = prefilter_tolerance(source.pixels), source.pixels.work
+        tall = _Axis(rows, down, antialias, tolerance, source.shape[0], source.edge, work)
+        wide = _Axis(columns, across, antialias, tolerance, source.shape[1], source.edge, work)
+        self._down = (_remembered_down if tall.is_small else _plan_down)(tall)
+        self._columns, self._across = (_remembered_across if wide.is_small else _plan_across)(wide)
+        # The pass across is the slower one, so it goes where there are fewer rows.
         self._down_first = rows.step > 1
 
+    def draw(self, top: int, out: Tile) -> None:
+        """Draw the rows from `top` on."""
+        source, columns = self._source, self._columns
+        count, _, channels = out.array.shape
+        engine, fill = source.engine, source.pixels.fill
+        rows, down = pass_down(self._down, slice(top, top + count), source.shape[0], source.edge)
+        if not self._down_first or len(rows) * len(columns) * channels <= _LARGEST_WINDOW:
+            window = source.inside(rows, columns)
+            engine.resize(window, fill, down, self._across, self._down_first, out)
+            return
+        middle = np.empty((count, len(columns), channels), fill.dtype)
+        width = max(16, _STRIP_SAMPLES // (len(rows) * channels))
+        for left in range(0, len(columns), width):
+            window = source.inside(rows, columns[left : left + width])
+            engine.resize(window, fill, down, None, True, Tile(middle[:, left : left + width]))
+        engine.resize(
+            Tile(middle), fill, Pass.unchanged(count, fill.dtype), self._across, True, out
+        )
+
     def rows(self, top: int, bottom: int) -> Array:
-        """(rows, width, channels), not always contiguous."""
-        passes = self._down_then_across if self._down_first else self._across_then_down
-        values = passes(*self._down.part(top, bottom))
-        return values[: bottom - top].reshape(bottom - top, -1, self._source.pixels.channels)
-
-    def _down_then_across(self, needed: range, down: Blocks) -> Array:
-        pixels, matrices = self._source.pixels, down.matrices
-        blocks, outputs, _ = matrices.shape
-        line = len(self._columns) * pixels.channels
-        middle = np.empty((blocks, line, outputs), pixels.work)
-        chunk = max(16, _READ_SAMPLES // line)
-        for block in range(blocks):
-            out = middle[block].T
-            rows = needed[down.index[block, 0] : down.index[block, -1] + 1]
-            for start in range(0, len(rows), chunk):
-                part = rows[start : start + chunk]
-                weights = matrices[block, :, start : start + len(part)]
-                values = self._source.read(part, self._columns).reshape(-1, line)
-                if start == 0:
-                    product(weights, values, self._finite, out)
-                else:
-                    out += product(weights, values, self._finite)
-        across = self._across.apply(middle.reshape(blocks, len(self._columns), -1), self._finite)
-        turned = across.reshape(blocks, -1, outputs).transpose(0, 2, 1)
-        return np.ascontiguousarray(turned).reshape(blocks * outputs, -1)
-
-    def _across_then_down(self, needed: range, down: Blocks) -> Array:
-        values = columns_first(self._source.read(needed, self._columns))
-        middle = rows_first(self._across.apply(values, self._finite), len(needed))
-        return down.apply_to_long(middle, self._finite)
+        """(rows, width, channels) working values."""
+        pixels = self._source.pixels
+        values = np.empty((bottom - top, self._width, pixels.channels), pixels.work)
+        self.draw(top, Tile(values))
+        return values

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from resamp.arrays import Array
+from resamp.arrays import Array, Sliceable
 from resamp.core.anti_ringing import limit_grid
-from resamp.core.method import Method, Rows, settle
+from resamp.core.edges import Index, as_array, pick
+from resamp.core.engines.plans import Tile
+from resamp.core.method import GridReader, Method, settle
 from resamp.core.nearest import nearest_zoom
 from resamp.core.resize.separable import Separable
 from resamp.core.resize.weights import positions, stretch
@@ -16,10 +18,12 @@ from resamp.image.raster import Raster
 from resamp.kernels.convolution import LINEAR
 from resamp.kernels.kernel import Kernel
 
-_BAND_SAMPLES = 3 << 18
+_BAND_SAMPLES_WRITTEN, _BAND_SAMPLES_READ = 3 << 19, 1 << 21
+_LEAST_ENLARGED_ROWS = 16
+_ROW_GROUP = 8  # The engines filter this many rows together.
 
 
-def zoom_raster(image: Array, layout: Layout, method: Method, sampling: Sampling) -> Raster:
+def zoom_raster(image: Sliceable, layout: Layout, method: Method, sampling: Sampling) -> Raster:
     """Resize a (height, width, channels) image."""
     spans = layout.rows, layout.columns
     aligned = all(span.step == 1 and span.start % 1 == 0 for span in spans)
@@ -33,36 +37,43 @@ def zoom_raster(image: Array, layout: Layout, method: Method, sampling: Sampling
 
 
 def _filtered(
-    image: Array, rows: Span, columns: Span, method: Method, sampling: Sampling
+    image: Sliceable, rows: Span, columns: Span, method: Method, sampling: Sampling
 ) -> Raster:
     source = Source.of(image, sampling)
     reach = stretch(rows, sampling.antialias), stretch(columns, sampling.antialias)
     adaptive = settle(method, [image], sampling).adaptive if min(reach) == 1 else None
-    compute: Rows
+    draw: GridReader
     if adaptive is None:
         kernel = method.kernel
-        compute = Separable(source, rows, columns, kernel, kernel, sampling.antialias).rows
+        draw = Separable(source, rows, columns, kernel, kernel, sampling.antialias).draw
     elif max(reach) == 1:
-        compute = adaptive.on_grid(source, rows, columns)
+        draw = adaptive.on_grid(source, rows, columns)
     else:
-        compute = adaptive.on_grid(*_shrunk_first(source, rows, columns, method.kernel, reach))
-    y, x = positions(rows), positions(columns)
+        draw = adaptive.on_grid(*_shrunk_first(source, rows, columns, method.kernel, reach))
 
     def render(top: int, out: Array) -> None:
-        values = compute(top, top + len(out))
-        if sampling.anti_ring:
-            limit_grid(values, source, y[top : top + len(out)], x, reach)
-        source.pixels.finish(values, out)
+        if not sampling.anti_ring:
+            draw(top, Tile(out, stored=True))
+            return
+        values = np.empty(out.shape, source.pixels.work)
+        draw(top, Tile(values))
+        limit_grid(values, source, positions(rows)[top : top + len(out)], positions(columns), reach)
+        source.engine.finish(values, out)
 
     band = _band_height(rows, columns, image.shape[2])
     return resampled(image, sampling, (rows.size, columns.size), band, render)
 
 
 def _band_height(rows: Span, columns: Span, channels: int) -> int:
-    """A multiple of 16 rows whose working values, read or written, are about `_BAND_SAMPLES`."""
-    rows_held = max(2, rows.step / 2) if rows.step > 1 else 1
-    samples_in_a_row = max(columns.size, columns.length * rows_held) * channels
-    return 16 * int(np.clip(_BAND_SAMPLES / samples_in_a_row / 16, 1, 64))
+    """As many rows as keep both what a band writes and what it reads within bounds."""
+    by_writing = _BAND_SAMPLES_WRITTEN / (columns.size * channels)
+    by_reading = _BAND_SAMPLES_READ / (max(columns.length, 1) * channels * rows.step)
+    if rows.step < 1:
+        # Each band filters anew the rows that its kernel shares with the next, so it needs many.
+        by_writing = max(by_writing, _LEAST_ENLARGED_ROWS)
+    return _ROW_GROUP * max(
+        1, int(min(by_writing, by_reading, rows.size + _ROW_GROUP) / _ROW_GROUP)
+    )
 
 
 def _shrunk_first(
@@ -83,7 +94,12 @@ def _shrunk_first(
             then.append(Span(span.start - start, span.length, span.size))
         kernels.append(neutral if widen > 1 else LINEAR)
     shrink = Separable(source, first[0], first[1], kernels[0], kernels[1], antialias=True)
-    return source.lazily((first[0].size, first[1].size), shrink.rows), then[0], then[1]
+
+    def fetch(down: Index, across: Index) -> Array:
+        top = int(down[0])
+        return pick(shrink.rows(top, int(down[-1]) + 1), as_array(down) - top, across)
+
+    return source.derived((first[0].size, first[1].size), fetch, "clamp"), then[0], then[1]
 
 
 def _padded(inner: Raster, layout: Layout, background: Array) -> Raster:

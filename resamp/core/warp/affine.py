@@ -1,82 +1,51 @@
-"""A quicker path for the commonest warp: an affine one of 8-bit samples that shrinks nowhere.
+"""A quicker path for the commonest warp: an affine one that shrinks nowhere, such as a rotation.
 
 There each source coordinate is a term for the row plus a term for the column, so no array of
 coordinates, footprints or masks is needed.
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.core.engines.numpy_loops import Lattice
-from resamp.core.engines.padded_pixels import from_lanes
-from resamp.core.pixels import Pixels
-from resamp.core.source import Source
-from resamp.core.warp.convolution import Painter, PointConvolution
+from resamp.core.engines.plans import Lattice, Tile
+from resamp.core.warp.convolution import PointConvolution
 from resamp.geometry.footprints import SLIGHT_SHRINK
 from resamp.geometry.sizes import Box
 from resamp.geometry.transforms import Placement
 
-_LONGEST_PIECE = 512
-_FARTHEST = 1e9
+_FARTHEST = 1e9  # Beyond this, sums of coordinates lose too many digits.
 
 
 @dataclass(frozen=True)
-class AffineSampler:
-    """Draws tiles through the matrix `to_source`. Outside `seen`, if given, all is `background`."""
+class AffineGrid:
+    """The source points of one tile of the output, and the box that holds them."""
 
-    to_source: Array
-    paint: Painter
-    background: Array
-    seen: Box | None
+    x: Lattice
+    y: Lattice
+    box: Box
 
-    @staticmethod
-    def of(
-        image: Array,
-        background: Array,
-        source: Source,
-        placement: Placement,
-        kernel: PointConvolution,
-    ) -> "AffineSampler | None":
-        """None if the work is of another kind."""
-        matrix = placement.affine_to_source
-        if matrix is None or not kernel.tabulated:
-            return None
-        if np.linalg.norm(matrix[:2, :2], 2) > SLIGHT_SHRINK or np.abs(matrix).max() > _FARTHEST:
-            return None
-        paint = kernel.byte_painter(image, background)
-        paint = paint or partial(_through_floats, kernel, source.pixels)
-        (height, width), reach = source.shape, kernel.reach
-        seen = (
-            (-reach, height + reach, -reach, width + reach) if source.edge == "constant" else None
-        )
-        return AffineSampler(matrix, paint, background, seen)
-
-    def fill(self, x: Array, y: Array, out: Array) -> None:
-        """Draw the tile with this row of x and column of y, in pieces if it is a long one."""
-        for top in range(0, out.shape[0], _LONGEST_PIECE):
-            for left in range(0, out.shape[1], _LONGEST_PIECE):
-                rows, columns = slice(top, top + _LONGEST_PIECE), slice(left, left + _LONGEST_PIECE)
-                self._piece(x[0, columns], y[rows, 0], out[rows, columns])
-
-    def _piece(self, x: Array, y: Array, out: Array) -> None:
-        (a, b, c), (d, e, f) = self.to_source[:2].tolist()
-        u, v = (b * y + c, a * x), (e * y + f, d * x)
-        (top, bottom), (left, right), seen = _extent(v), _extent(u), self.seen
-        if seen and (bottom < seen[0] or top > seen[1] or right < seen[2] or left > seen[3]):
-            out[...] = np.tile(self.background, (len(x), 1))
-        else:
-            self.paint(u, v, (top, bottom, left, right), out)
+    def draw(self, convolution: PointConvolution, out: Array) -> None:
+        """Draw the tile's stored samples."""
+        convolution.draw(self.x, self.y, self.box, Tile(out, stored=True))
 
 
-def _through_floats(
-    kernel: PointConvolution, pixels: Pixels, x: Lattice, y: Lattice, box: Box, out: Array
-) -> None:
-    from_lanes(kernel.on_lattice(x, y, box), out, pixels.finish)
+def quick_matrix(placement: Placement) -> list[list[float]] | None:
+    """The 2x3 matrix from output to source, if the warp is of this kind."""
+    matrix = placement.affine_to_source
+    if matrix is None or np.abs(matrix).max() > _FARTHEST:
+        return None
+    return matrix[:2].tolist() if np.linalg.norm(matrix[:2, :2], 2) <= SLIGHT_SHRINK else None
+
+
+def affine_grid(matrix: list[list[float]], x: Array, y: Array) -> AffineGrid:
+    """The source points for these rising columns `x` and rows `y` of the output."""
+    across, down = (Lattice(b * y + c, a * x) for a, b, c in matrix)
+    return AffineGrid(across, down, (*_extent(down), *_extent(across)))
 
 
 def _extent(position: Lattice) -> tuple[float, float]:
-    (a, b), (c, d) = (sorted((float(part[0]), float(part[-1]))) for part in position)
+    """Each term only rises or only falls, so its extremes are at its ends."""
+    (a, b), (c, d) = (sorted((terms.item(0), terms.item(-1))) for terms in position)
     return a + c, b + d

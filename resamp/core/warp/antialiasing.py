@@ -1,55 +1,48 @@
 """Values at scattered points, where a warp shrinks.
 
-A footprint's rows are all the same one-dimensional filter, slid sideways. So the window's rows
-are filtered once, by BLAS, at close positions; each point then reads one value from each of its
-rows. That makes the cost of a point grow with its footprint's height, not with its area.
+A footprint's rows are all the same one-dimensional filter, slid sideways. Points of nearly the
+same width share one table of that filter.
 """
 
 import math
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from resamp.arrays import Array
+from resamp.arrays import Array, as_items
+from resamp.choices import Edge
 from resamp.core.anti_ringing import limit_points
 from resamp.core.edges import bring_near
-from resamp.core.engines.choice import Engine
-from resamp.core.engines.numpy_loops import FRACTION_BITS, PHASES, PROFILE_BITS
-from resamp.core.engines.padded_pixels import as_items, lane_count, spread, to_lanes
-from resamp.core.resize.products import Sliding
+from resamp.core.engines.plans import FootprintPoints, Profile, RowFilter
 from resamp.core.source import Source
 from resamp.core.warp.pyramid import Copy, Reductions
-from resamp.core.warp.tiles import halves
-from resamp.geometry.footprints import MOST_SLANT, Footprints
+from resamp.geometry.footprints import MOST_SLANT, Footprints, groups, halves
 from resamp.kernels.kernel import Kernel
 
 _WIDTHS_PER_OCTAVE = 16
 _PREFILTER_TOLERANCE = 1e-3
 _FEW_POINTS = 4096
 _PROFILE_STEPS = 4096
-_WINDOW_SAMPLES = 1 << 20
+_WINDOW_PIXELS = 1 << 18
+_LARGEST_DIRECT = 4  # samples across; a larger footprint reads a reduced copy
 _WIDEST, _TALLEST = 16, 4 * MOST_SLANT
+_MOST_HALVINGS = 64
 
 
 class Antialiaser:
     """Reads one source through footprints of any size."""
 
-    def __init__(self, source: Source, kernel: Kernel, anti_ring: bool, engine: Engine) -> None:
-        self.kernel = _plain(kernel)
-        self._source, self._anti_ring, self._engine = source, anti_ring, engine
-        self._reductions = Reductions(source, anti_ring or _profile(self.kernel).min() >= 0)
-        self._lanes = lane_count(source.pixels.channels)
+    def __init__(self, source: Source, kernel: Kernel, anti_ring: bool) -> None:
+        self._source, self._kernel, self._anti_ring = source, _plain(kernel), anti_ring
+        self._profile = _profile(self._kernel, source.pixels.work)
+        self._reductions = Reductions(source, anti_ring or self._profile.values.min() >= 0)
         # Straight lines between this many readings of a filter's width stand for the filtered row.
         self._readings = 10 if source.pixels.result.itemsize == 1 else 32
-        work = source.pixels.work
-        self._profile = spread(_profile(self.kernel).astype(work), self._lanes)
-        self._ramp = spread(np.arange(PHASES, dtype=work) / PHASES, self._lanes)
 
     def __call__(self, x: Array, y: Array, prints: Footprints) -> Array:
-        """(points, lanes) working values."""
-        if max(prints.width.max(), prints.height.max()) < 4:
+        """(points, channels) working values."""
+        if max(prints.width.max(), prints.height.max()) < _LARGEST_DIRECT:
             return self._on_copy(Copy(self._source), x, y, prints)
         # Reduce until the footprint is two to four samples across, where the copy's own filter
         # passes all that the kernel lets through.
@@ -58,9 +51,9 @@ class Antialiaser:
             (np.frexp(size)[1] - 2).clip(0, (full - 1).bit_length())
             for size, full in zip((chord, prints.width), self._source.shape, strict=True)
         )
-        out = np.empty((len(x), self._lanes), self._source.pixels.work)
-        for level, index in _groups(down * 64 + across):
-            copy = self._reductions.halved(*divmod(level, 64))
+        out = np.empty((len(x), self._source.pixels.channels), self._source.pixels.work)
+        for level, index in groups(down * _MOST_HALVINGS + across):
+            copy = self._reductions.halved(*divmod(level, _MOST_HALVINGS))
             values = self._on_copy(copy, x[index], y[index], prints.at(index))
             as_items(out)[index] = as_items(values)
         return out
@@ -79,78 +72,49 @@ class Antialiaser:
             # Near a horizon the scale changes by far more than that from one pixel to the next.
             if len(x) < _FEW_POINTS and np.ptp(width) > 1:
                 classes //= 4
-        groups = list(_groups((np.log2(width) * classes + 0.5).astype(np.int16)))
-        if len(groups) == 1:
-            uniform = np.ptp(width) < 1e-3
-            shared = round(float(width[0]), 5) if uniform else 2 ** (groups[0][0] / classes)
-            return self._filter(copy, shared, x, y, height, shear)
-        out = np.empty((len(x), self._lanes), copy.pixels.work)
-        for step, index in groups:
-            some = (values[index] for values in (x, y, height, shear))
-            as_items(out)[index] = as_items(self._filter(copy, 2 ** (step / classes), *some))
-        return out
+        steps = (np.log2(width) * classes + 0.5).astype(np.int64)
+        least, most = int(steps.min()), int(steps.max())
+        steps -= least
+        widths = [2 ** (step / classes) for step in range(least, most + 1)]
+        if (
+            least == most and np.ptp(width) < 1e-3
+        ):  # as in an affine warp, whose width is then exact
+            widths = [round(float(width[0]), 5)]
+        return self._sum(copy, widths, FootprintPoints(x, y, height, shear, steps))
 
-    def _filter(
-        self, copy: Source, width: float, x: Array, y: Array, height: Array, shear: Array
-    ) -> Array:
-        radius, pixels = self.kernel.radius, copy.pixels
-        row_filter, density = _row_filter(self.kernel, width, self._readings, pixels.work)
-        reach = radius * height
-        tall, wide = float(reach.max()), float((np.abs(shear) * reach).max()) + 1
-        if y.min() < -copy.shape[0] - tall or y.max() > 2 * copy.shape[0] + tall:
-            y = bring_near(y, copy.shape[0], copy.edge, tall)
-        if x.min() < -copy.shape[1] - wide or x.max() > 2 * copy.shape[1] + wide:
-            x = bring_near(x, copy.shape[1], copy.edge, wide + row_filter.taps)
-        first = np.ceil(y - reach)
-        count = int((y + reach - first).max()) + 1
-        top, bottom = int(first.min()), int(first.max()) + count
-        left, right = math.floor(x.min() - wide), math.ceil(x.max() + wide) + 1
-        if (bottom - top) * (right - left) * density * self._lanes > _WINDOW_SAMPLES and (
-            parts := halves(x, y, 2 * wide + row_filter.taps, count)
-        ):
-            out = np.empty((len(x), self._lanes), pixels.work)
-            for part in parts:
-                some = (values[part] for values in (x, y, height, shear))
-                as_items(out)[part] = as_items(self._filter(copy, width, *some))
-            return out
-
-        margin = row_filter.taps // 2
-        window = to_lanes(copy.window(top, bottom, left - margin + 1, right + margin))
-        columns = np.ascontiguousarray(as_items(window).reshape(bottom - top, -1).T)
-        filtered = row_filter.apply(columns.view(pixels.work), pixels.finite)
-        dy = (first - y).astype(height.dtype)
-        x_unit, v_unit = density << FRACTION_BITS, 1 << PROFILE_BITS
-        v_step = _PROFILE_STEPS * v_unit / height
-        # The narrower integers are twice as quick, and nearly always hold the positions.
-        ends = (right - left + 2 * wide) * x_unit, (count + radius) * _PROFILE_STEPS * v_unit
-        whole = np.int32 if max(ends) < 1 << 31 else np.int64
-        values = self._engine.sum_rows(
-            filtered.reshape(-1, self._lanes),
-            bottom - top,
-            (first - top).astype(whole),
-            ((x - (left - 1e-6) + shear * dy) * x_unit).astype(whole),
-            (shear * x_unit).astype(whole),
-            (dy * v_step + (len(self._profile) // 2 + 0.5) * v_unit).astype(whole),
-            v_step.astype(whole),
-            count,
-            self._profile,
-            self._ramp,
-            pixels.finite,
+    def _sum(self, copy: Source, widths: list[float], points: FootprintPoints) -> Array:
+        x, y, height, shear, _ = points
+        radius, pixels = self._kernel.radius, copy.pixels
+        filters = tuple(
+            _row_filter(self._kernel, width, self._readings, pixels.work) for width in widths
         )
+        tall = radius * float(height.max()) + 1
+        wide = radius * float((np.abs(shear) * height).max()) + filters[-1].taps / 2 + 1
+        y, top, bottom = _near_the_image(y, tall, copy.shape[0], copy.edge)
+        x, left, right = _near_the_image(x, wide, copy.shape[1], copy.edge)
+        too_large = (bottom - top) * (right - left) > _WINDOW_PIXELS
+        if too_large and (parts := halves(x, y, 2 * wide, 2 * tall)):
+            out = np.empty((len(x), pixels.channels), pixels.work)
+            for part in parts:
+                as_items(out)[part] = as_items(
+                    self._sum(copy, widths, points._replace(x=x, y=y).at(part))
+                )
+            return out
+        window = copy.tile(range(top, bottom), range(left, right))
+        within = points._replace(x=x - left, y=y - top)
+        values = copy.engine.sum_footprints(window, within, filters, self._profile)
         if self._anti_ring:
-            limit_points(values[:, : pixels.channels], copy, x, y, width, height, shear)
+            limit_points(values, copy, x, y, np.take(widths, points.filter), height, shear)
         return values
 
 
-def _groups(keys: Array) -> Iterator[tuple[int, Array | slice]]:
-    """Each distinct key, with the positions that have it."""
-    low, high = int(keys.min()), int(keys.max())
-    if low == high:
-        yield low, slice(None)
-        return
-    for key in range(low, high + 1) if high - low < 4 else np.flatnonzero(np.bincount(keys)):
-        if len(index := np.flatnonzero(keys == key)):
-            yield int(key), index
+def _near_the_image(position: Array, reach: float, size: int, edge: Edge) -> tuple[Array, int, int]:
+    """Equivalent positions that are not far outside, and the samples within `reach` of them."""
+    low, high = float(position.min()), float(position.max())
+    if low < -size - reach or high > 2 * size + reach:
+        position = bring_near(position, size, edge, reach)
+        low, high = float(position.min()), float(position.max())
+    return position, math.floor(low - reach), math.ceil(high + reach) + 2
 
 
 @lru_cache(maxsize=8)
@@ -160,19 +124,17 @@ def _plain(kernel: Kernel) -> Kernel:
 
 
 @lru_cache(maxsize=8)
-def _profile(kernel: Kernel) -> Array:
-    """The kernel at fine steps, centred in the table, with a zero at each end."""
+def _profile(kernel: Kernel, work: np.dtype[Any]) -> Profile:
+    """The kernel at fine steps, with zeros at each end."""
     reach = math.ceil(kernel.radius * _PROFILE_STEPS) + 1
     half = kernel(np.arange(reach + 1) / _PROFILE_STEPS)
-    return np.concatenate([half[:0:-1], half])
+    return Profile(np.concatenate([half[:0:-1], half]).astype(work), kernel.radius, _PROFILE_STEPS)
 
 
 @lru_cache(maxsize=128)
-def _row_filter(
-    kernel: Kernel, width: float, readings: int, work: np.dtype[Any]
-) -> tuple[Sliding, int]:
-    """The kernel stretched to `width`, and how many readings it gives for each sample."""
+def _row_filter(kernel: Kernel, width: float, readings: int, work: np.dtype[Any]) -> RowFilter:
+    """The kernel stretched to `width`, with at least so many readings across that width."""
     density = math.ceil(readings / width)
     margin = math.floor(kernel.radius * width) + 1
-    offsets = np.arange(density)[:, None] / density - np.arange(1 - margin, margin + 1)
-    return Sliding(kernel.weights_at(offsets / width), work), density
+    offsets = np.arange(density + 1)[:, None] / density - np.arange(1 - margin, margin + 1)
+    return RowFilter(kernel.weights_at(offsets / width).astype(work))

@@ -1,25 +1,16 @@
 """A convolution kernel at scattered points, where nothing shrinks."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import TypeAlias
+from functools import lru_cache
 
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.core.edges import pick
-from resamp.core.engines.choice import Engine
-from resamp.core.engines.numpy_loops import FRACTION_BITS, Lattice
-from resamp.core.engines.padded_pixels import lane_count, spread, to_lanes
-from resamp.core.resize.products import columns_first, rows_first
+from resamp.core.engines.plans import Lattice, Pass, Tile
 from resamp.core.source import Source
-from resamp.core.warp.weight_tables import phases_for
+from resamp.core.warp.weight_tables import PointPlan, point_plans
 from resamp.geometry.sizes import Box
 from resamp.kernels.kernel import Kernel
-
-Painter: TypeAlias = Callable[[Lattice, Lattice, Box, Array], None]
 
 _ONE_ROW = np.zeros(1)
 
@@ -27,81 +18,52 @@ _ONE_ROW = np.zeros(1)
 class PointConvolution:
     """Reads a source with one kernel across and another, of the same width, down."""
 
-    def __init__(self, source: Source, across: Kernel, down: Kernel, engine: Engine) -> None:
-        self._source, self._engine = source, engine
-        self._across, self._down = (phases_for(k, source.pixels) for k in (across, down))
-        tables = self._across.table, self._down.table
-        lanes = lane_count(source.pixels.channels)
-        self._tables = [spread(table, lanes) for table in tables if table is not None]
-        self.reach = across.radius + self._across.margin
-        self.tabulated = len(self._tables) == 2
+    def __init__(self, source: Source, across: Kernel, down: Kernel) -> None:
+        self._source = source
+        self._across, self._down = point_plans([across, down], source.pixels)
 
     def __call__(self, x: Array, y: Array, box: Box) -> Array:
-        """(points, lanes) working values at flat `x` and `y`, which lie within the box."""
-        if self.tabulated:
-            return self.on_lattice((_ONE_ROW, x), (_ONE_ROW, y), box)
-        plan, pixels = self._across, self._source.pixels
-        top, bottom, left, right = self._bounds(box)
-        window = self._window(top, bottom, left, right)
-        x, y = x - (left + plan.lead), y - (top + plan.lead)
-        column, row = x.astype(np.intp), y.astype(np.intp)
-        across, down = (
-            plan.weights(x - column, pixels.work),
-            self._down.weights(y - row, pixels.work),
+        """(points, channels) working values at flat `x` and `y`, which lie within the box."""
+        pixels = self._source.pixels
+        values = np.empty((len(x), pixels.channels), pixels.work)
+        self.draw(Lattice(_ONE_ROW, x), Lattice(_ONE_ROW, y), box, Tile(values[None]))
+        return values
+
+    def draw(self, x: Lattice, y: Lattice, box: Box, out: Tile) -> None:
+        """Draw a grid of points, which lie within the box."""
+        plan = self._across
+        # The window has a sample to spare on each side, so that rounding never leaves it.
+        reach = plan.weights.taps / 2 / plan.density
+        top, bottom = math.floor(box[0] - reach), math.ceil(box[1] + reach) + 2
+        left, right = math.floor(box[2] - reach), math.ceil(box[3] + reach) + 2
+        window = self._prepared(top, bottom, left, right)
+        first_taps = self._first_tap(x, left), self._first_tap(y, top)
+        self._source.engine.sample(window, *first_taps, plan.weights, self._down.weights, out)
+
+    def _first_tap(self, position: Lattice, origin: int) -> Lattice:
+        """Where the first tap is in the prepared window that starts at sample `origin`."""
+        plan, by_row, by_column = self._across, position.by_row, position.by_column - origin
+        if plan.density > 1:
+            by_row, by_column = by_row * plan.density, by_column * plan.density
+        return Lattice(by_row - plan.lead, by_column)
+
+    def _prepared(self, top: int, bottom: int, left: int, right: int) -> Tile:
+        source, plan, margin = self._source, self._across, self._across.margin
+        window = source.tile(
+            range(top - margin, bottom + margin), range(left - margin, right + margin)
         )
-        stride = window.shape[1]
-        first = row * stride + column
-        return self._engine.sum_taps(to_lanes(window), stride, first, across, down, pixels.finite)
-
-    def on_lattice(self, x: Lattice, y: Lattice, box: Box) -> Array:
-        """The same for a grid of points, if `tabulated`."""
-        top, bottom, left, right = self._bounds(box)
-        window = self._window(top, bottom, left, right)
-        return self._engine.sum_phases(
-            to_lanes(window),
-            window.shape[1],
-            self._fixed(x, left),
-            self._fixed(y, top),
-            *self._tables,
-        )
-
-    def byte_painter(self, image: Array, background: Array) -> Painter | None:
-        """A function that draws a lattice from bytes straight to bytes, where that can be done."""
-        if self._across.prepare or not image.dtype == background.dtype == np.uint8:
-            return None
-        stored = replace(self._source, fetch=partial(pick, image), fill=background)
-
-        def paint(x: Lattice, y: Lattice, box: Box, out: Array) -> None:
-            top, bottom, left, right = self._bounds(box)
-            window = stored.window(top, bottom, left, right)
-            self._engine.draw(window, self._fixed(x, left), self._fixed(y, top), *self._tables, out)
-
-        return paint
-
-    def _bounds(self, box: Box) -> tuple[int, int, int, int]:
-        """A window with a sample to spare on each side, so that rounding never leaves it."""
-        reach = self._across.taps / 2 / self._across.density
-        top, left = math.floor(box[0] - reach), math.floor(box[2] - reach)
-        return top, math.ceil(box[1] + reach) + 2, left, math.ceil(box[3] + reach) + 2
-
-    def _fixed(self, position: Lattice, origin: int) -> Lattice:
-        """Where the first tap is in the prepared window, in fixed point.
-
-        Rounding comes before the window's origin is taken off, so tiling cannot change a result.
-        """
-        plan, (outer, inner) = self._across, position
-        unit = plan.density << FRACTION_BITS
-        start = origin * unit + round(plan.lead * (1 << FRACTION_BITS))
-        return np.rint(outer * unit).astype(np.int64) - start, np.rint(inner * unit).astype(
-            np.int64
-        )
-
-    def _window(self, top: int, bottom: int, left: int, right: int) -> Array:
-        prepare, margin = self._across.prepare, self._across.margin
-        window = self._source.window(top - margin, bottom + margin, left - margin, right + margin)
-        if prepare is None:
+        if plan.prepare is None:
             return window
-        finite = self._source.pixels.finite
-        middle = rows_first(prepare.apply(columns_first(window), finite), len(window))
-        values = prepare.apply(middle, finite)
-        return values.reshape(len(values), -1, window.shape[2])
+        down, across = _preparing(plan, bottom - top), _preparing(plan, right - left)
+        fill = source.pixels.fill
+        prepared = Tile(np.empty((len(down.first), len(across.first), len(fill)), fill.dtype))
+        source.engine.resize(window, fill, down, across, False, prepared)
+        return prepared
+
+
+@lru_cache(maxsize=32)
+def _preparing(plan: PointPlan, count: int) -> Pass:
+    """The pass that prepares `count` samples, from those and a margin on each side."""
+    assert plan.prepare is not None
+    first = np.arange(count).repeat(plan.density)
+    return Pass(first, np.tile(plan.prepare, (count, 1)), np.arange(count + 2 * plan.margin))

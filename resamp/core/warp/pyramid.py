@@ -16,6 +16,7 @@ from resamp.geometry.sizes import Span
 from resamp.kernels.convolution import LANCZOS3, LINEAR
 
 _BLOCK = 128
+_BAND = 32
 _BLOCKS_KEPT = 32
 
 
@@ -52,7 +53,7 @@ class Reductions:
             mosaic = np.vstack([np.hstack([self._block(i, j) for j in wide]) for i in tall])
             return np.ascontiguousarray(pick(mosaic, down, across))
 
-        source = replace(self._source, shape=(spans[0].size, spans[1].size), fetch=fetch)
+        source = self._source.derived((spans[0].size, spans[1].size), fetch)
         return Copy(source, 1 / rows.step, 1 / columns.step, margin)
 
 
@@ -68,10 +69,9 @@ def _reduce(source: Source, anti_ring: bool, rows: Span, columns: Span) -> Array
     reach = stretch(rows, antialias=True), stretch(columns, antialias=True)
     down, across = (LANCZOS3 if widen > 1 else LINEAR for widen in reach)
     resize, bands = Separable(source, rows, columns, down, across, antialias=True), []
-    for top in range(0, rows.size, 16):
-        bands.append(resize.rows(top, min(top + 16, rows.size)))
+    y, x = positions(rows), positions(columns)
+    for top in range(0, rows.size, _BAND):
+        bands.append(resize.rows(top, min(top + _BAND, rows.size)))
         if anti_ring:
-            limit_grid(
-                bands[-1], source, positions(rows)[top : top + 16], positions(columns), reach
-            )
+            limit_grid(bands[-1], source, y[top : top + _BAND], x, reach)
     return np.vstack(bands)

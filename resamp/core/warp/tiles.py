@@ -39,13 +39,3 @@ def tiled(
         for_each(draw, range(0, shape[1], columns))
 
     return resampled(image, sampling, shape, rows, render)
-
-
-def halves(x: Array, y: Array, across: float, down: float) -> list[Array]:
-    """Split points that each read this far across and down, if that makes their windows smaller."""
-    spreads = np.ptp(x) / across, np.ptp(y) / down
-    if max(spreads) < 2:
-        return []
-    position = x if spreads[0] > spreads[1] else y
-    before = position < (position.min() + position.max()) / 2
-    return [np.flatnonzero(before), np.flatnonzero(~before)]

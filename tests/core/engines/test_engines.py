@@ -1,95 +1,107 @@
+"""The native engine against NumPy's, which the other tests hold against direct sums."""
+
 import gc
-import os
-import subprocess
-import sys
 import weakref
-from unittest.mock import Mock
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pytest
-import reference
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from reference import EDGES
 
 import resamp
-from resamp.core.engines import choice
-from resamp.core.engines import numba_loops as compiled
-from resamp.core.engines import numpy_loops as loops
+from resamp.core.engines.engine import Engine
 
 TILT = [[1.3, 0.2, -4], [0, 1.2, -3], [0.001, 0.008, 1]]
-INNER_LOOPS = ("sum_taps", "sum_phases", "draw", "sum_rows")
+OPERATIONS = {
+    "enlarge": partial(resamp.zoom, scale=(2.3, 1.7)),
+    "shrink": partial(resamp.zoom, scale=0.31),
+    "mixed": partial(resamp.zoom, scale=(1.4, 0.6)),
+    "rotate": partial(resamp.rotate, angle=27),
+    "warp": partial(resamp.warp, transform=TILT),
+    "squeeze": partial(resamp.warp, transform=[[0.15, 0.05, 2], [-0.02, 0.4, 1]]),
+}
+CONVOLUTIONS = ["linear", "quadratic", "catmull-rom", "spline36", "lanczos4", "sinc256", "omoms3"]
+LOOPS = ("resize", "sample", "sum_footprints", "conic_terms", "quasi_linear")
 
 
-def assert_the_engines_agree(operation):
-    """The compiled engine hands some work to NumPy, so see that each ran its own loops alone."""
-    results = []
-    for name, own, other in (("numpy", loops, compiled), ("numba", compiled, loops)):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("RESAMP_ENGINE", name)
-            spies = {
-                (module, loop): Mock(wraps=getattr(module, loop))
-                for module in (own, other)
-                for loop in INNER_LOOPS
-            }
-            for (module, loop), spy in spies.items():
-                patch.setattr(module, loop, spy)
-            results.append(operation())
-        assert {module for (module, _), spy in spies.items() if spy.called} == {own}
-    assert np.array_equal(*results)
+@pytest.fixture
+def native(engine):
+    if engine == "numpy":
+        pytest.skip("compares the native engine with this one")
 
 
-@pytest.mark.parametrize(
-    "spec", ["linear", "quadratic", "spline36", "sinc256", "omoms3", "2d-5pcc"]
-)
-@pytest.mark.parametrize(("dtype", "channels"), [("u1", 1), ("u1", 3), ("u2", 3), ("f4", 4)])
-def test_the_engines_agree(spec, dtype, channels, rng):
-    image = rng.integers(0, 256, (150, 190, channels)).astype(dtype)[::-1]
-    assert_the_engines_agree(lambda: resamp.rotate(image, 27, kernel=spec))
-    assert_the_engines_agree(lambda: resamp.warp(image, TILT, kernel=spec))
+@contextmanager
+def numpy_forbidden():
+    """The native engine hands some work back, which must not pass for agreement."""
+    with pytest.MonkeyPatch.context() as patch:
+        for loop in LOOPS:
+            patch.setattr(Engine, loop, lambda *_, loop=loop: pytest.fail(f"NumPy ran {loop}"))
+        yield
 
 
-@pytest.mark.parametrize("spec", ["linear", "quadratic", "spline36", "sinc256", "omoms3"])
-@pytest.mark.parametrize(("dtype", "tolerance"), [("u1", 1), ("f8", 1e-9)])
-def test_too_many_channels_to_compile_equal_the_direct_sum(spec, dtype, tolerance, rng, engine):
-    image = rng.integers(64, 192, (9, 12, 6)).astype(dtype)
-    result = resamp.rotate(image, 27, kernel=spec, edge="mirror")
-    x, y = reference.rotation_points(image.shape, result.shape[:2], 27)
-    assert np.abs(result - reference.at_points(image, x, y, spec, "mirror")).max() < tolerance
+def assert_the_engines_agree(operate, image, **options):
+    with numpy_forbidden():
+        ours = operate(image, **options)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RESAMP_ENGINE", "numpy")
+        reference = operate(image, **options)
+    assert (ours.dtype, ours.shape) == (reference.dtype, reference.shape)
+    ours, reference = ours.astype(float), reference.astype(float)
+    if options.get("alpha") and image.shape[2] > 1:
+        # Where alpha is on the point of rounding to zero, colour is either zero or invisible.
+        hidden = (ours[..., -1] == 0) != (reference[..., -1] == 0)
+        ours[hidden, :-1] = reference[hidden, :-1]
+    assert np.abs(ours - reference).max() <= (1 if image.dtype.kind == "u" else 2e-5)
 
 
-def test_the_variable_is_read_at_each_call(monkeypatch):
-    for name, module in (("numba", compiled), ("NumPy", loops)):
-        monkeypatch.setenv("RESAMP_ENGINE", name)
-        assert choice.choose_engine(1) is module
-    monkeypatch.setenv("RESAMP_ENGINE", "cuda")
-    with pytest.raises(resamp.ResampError, match="auto, numpy or numba"):
-        resamp.rotate(np.ones((9, 9)), 5)
+def random_image(rng, shape, dtype):
+    """Alpha is never near zero in floats, where dividing by it would magnify the rounding."""
+    if dtype == "f4":
+        return rng.uniform(0.6, 1, shape).astype(dtype)
+    return rng.integers(0, np.iinfo(dtype).max + 1, shape).astype(dtype)
 
 
-def python(program, name):
-    preamble = "import sys, numpy, resamp; from resamp.core.engines.choice import choose_engine\n"
-    environment = {**os.environ, "RESAMP_ENGINE": name}
-    return subprocess.run(
-        [sys.executable, "-c", preamble + program], env=environment, capture_output=True, text=True
+@pytest.mark.usefixtures("native")
+@pytest.mark.parametrize("operate", OPERATIONS.values(), ids=OPERATIONS)
+@pytest.mark.parametrize(("dtype", "channels"), [("u1", 3), ("u1", 6), ("u2", 1), ("f4", 4)])
+@pytest.mark.parametrize("kernel", ["spline36", "omoms3", "2d-5pcc"])
+def test_they_agree_over_many_bands_and_tiles(operate, dtype, channels, kernel, rng):
+    image = random_image(rng, (150, 290, channels), dtype)[::-1]
+    assert_the_engines_agree(operate, image, kernel=kernel)
+
+
+@pytest.mark.usefixtures("native")
+class TestAnyImage:
+    @settings(max_examples=150, suppress_health_check=list(HealthCheck))
+    @given(
+        st.sampled_from(list(OPERATIONS)),
+        st.tuples(st.integers(1, 70), st.integers(1, 70), st.integers(1, 9)),
+        st.sampled_from(["u1", "u2", "f4"]),
+        st.sampled_from([*CONVOLUTIONS, "quasi-linear", "quasi-linear:curve=arc", "conic-blend"]),
+        st.sampled_from(EDGES),
+        st.booleans(),
+        st.booleans(),
     )
+    def test_they_agree(self, name, shape, dtype, kernel, edge, alpha, linear):
+        image = random_image(np.random.default_rng(shape), shape, dtype)
+        background = 0.8 if dtype == "f4" else 90.5 if alpha else 90
+        options = {"edge": edge, "alpha": alpha, "linear": linear, "background": background}
+        assert_the_engines_agree(OPERATIONS[name], image, kernel=kernel, **options)
 
 
-def test_auto_loads_numba_only_for_large_work():
-    program = """
-resamp.rotate(numpy.zeros((1000, 1000, 3), 'u1'), 5); print('numba' in sys.modules)
-choose_engine(1e10); print('numba' in sys.modules)
-"""
-    assert python(program, "auto").stdout.split() == ["False", "True"]
-
-
-def test_without_numba_auto_carries_on_and_numba_says_how_to_install():
-    program = "sys.modules['numba'] = None; print(choose_engine(1e10).__name__)"
-    assert python(program, "auto").stdout.strip() == loops.__name__
-    assert "pip install numba" in python(program, "numba").stderr
+@pytest.mark.usefixtures("native")
+def test_a_users_own_kernel_runs_natively(rng):
+    hann = resamp.Kernel(2.5, lambda x: np.sinc(x) * np.cos(np.pi * x / 5) ** 2)
+    for operate in OPERATIONS.values():
+        assert_the_engines_agree(operate, random_image(rng, (40, 50, 3), "u1"), kernel=hann)
 
 
 @pytest.mark.parametrize("spec", ["spline36", "conic-blend"])
-def test_an_image_is_freed_without_waiting_for_the_collector(spec, monkeypatch):
-    monkeypatch.setenv("RESAMP_ENGINE", "numpy")
-    image = np.zeros((90, 90, 3), np.int8)
+def test_an_image_is_freed_without_waiting_for_the_collector(spec):
+    image = np.zeros((90, 90, 3), np.uint8)
     gone = weakref.ref(image)
     gc.disable()
     try:
@@ -100,13 +112,3 @@ def test_an_image_is_freed_without_waiting_for_the_collector(spec, monkeypatch):
         assert gone() is None
     finally:
         gc.enable()
-
-
-@pytest.mark.parametrize("shape", [(400, 600), (90, 1500), (1500, 30)])
-@pytest.mark.parametrize("edge", ["constant", "mirror"])
-@pytest.mark.parametrize("spec", ["spline36", "sinc256"])
-def test_the_engines_agree_though_their_tiles_differ(shape, edge, spec, rng):
-    image = rng.integers(0, 256, (*shape, 3), np.uint8)
-    assert_the_engines_agree(
-        lambda: resamp.rotate(image, 16, kernel=spec, edge=edge, canvas="same")
-    )

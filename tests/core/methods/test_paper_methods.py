@@ -59,7 +59,7 @@ def test_quasi_linear_check_values(curve, expected):
 
 @pytest.mark.parametrize("spec", SLOW)
 @pytest.mark.parametrize("edge", EDGES)
-def test_equals_the_slow_implementation(spec, edge, rng, engine):
+def test_equals_the_slow_implementation(spec, edge, rng):
     image = rng.random((7, 8, 3))
     zoomed = np.meshgrid(reference.centres(8, 19), reference.centres(7, 11))
     for result, (x, y) in [

@@ -13,7 +13,7 @@ EVERY = ["nearest", *KERNELS, *ADAPTIVE, "fourier"]
 
 
 @pytest.mark.parametrize(("number", "spec"), list(enumerate(KERNELS)))
-def test_equals_the_direct_sum(number, spec, rng, engine):
+def test_equals_the_direct_sum(number, spec, rng):
     image = rng.integers(0, 2, (9, 12, 3), np.uint8) * 255
     for edge, angle in (("constant", 23.7), (EDGES[number % 3], -131)):
         options = {"kernel": spec, "edge": edge, "background": 90}
@@ -30,7 +30,7 @@ def test_equals_the_direct_sum(number, spec, rng, engine):
 @pytest.mark.parametrize(
     "spec", ["quadratic", "spline36", "lanczos4", "sinc256", "sinc1024", "omoms3"]
 )
-def test_eight_bits_stay_within_a_level_on_the_harshest_image(spec, rng, engine):
+def test_eight_bits_stay_within_a_level_on_the_harshest_image(spec, rng):
     image = rng.integers(0, 2, (200, 260), np.uint8) * 255
     exact = resamp.rotate(image.astype(float), 38, kernel=spec).clip(0, 255)
     assert np.abs(resamp.rotate(image, 38, kernel=spec) - exact).max() < 1.2
@@ -40,7 +40,7 @@ def test_eight_bits_stay_within_a_level_on_the_harshest_image(spec, rng, engine)
     ("spec", "order"), [("nearest", 0), ("linear", 1), ("cubic-spline", 3), ("quintic-spline", 5)]
 )
 @pytest.mark.parametrize(("edge", "mode"), [("mirror", "reflect"), ("wrap", "grid-wrap")])
-def test_agrees_with_scipy(spec, order, edge, mode, rng, engine):
+def test_agrees_with_scipy(spec, order, edge, mode, rng):
     image = rng.random((150, 310))
     theirs = ndimage.rotate(image, 33, reshape=False, order=order, mode=mode)
     assert (
@@ -53,7 +53,7 @@ def test_agrees_with_scipy(spec, order, edge, mode, rng, engine):
     ("spec", "flag"),
     [("linear", cv2.INTER_LINEAR), ("poly3", cv2.INTER_CUBIC), ("lanczos4", cv2.INTER_LANCZOS4)],
 )
-def test_agrees_with_opencv(spec, flag, rng, engine):
+def test_agrees_with_opencv(spec, flag, rng):
     image = ndimage.gaussian_filter(rng.random((90, 120), np.float32), 1)
     matrix = cv2.getRotationMatrix2D((59.5, 44.5), 33, 1)
     theirs = cv2.warpAffine(image, matrix, (120, 90), flags=flag, borderMode=cv2.BORDER_REFLECT)
@@ -88,7 +88,7 @@ def test_expanded_sizes():
 @pytest.mark.parametrize(
     "spec", ["linear", "spline36", "sinc256", "cubic-spline", "fourier", *ADAPTIVE]
 )
-def test_the_outline_is_antialiased_and_keeps_its_area(spec, engine):
+def test_the_outline_is_antialiased_and_keeps_its_area(spec):
     square = np.full((100, 100, 3), 200, np.uint8)
     result = resamp.rotate(square, 30, kernel=spec, background="transparent")
     alpha = result[..., 3]
@@ -126,7 +126,7 @@ def test_background_colours(background):
     assert corner.tolist() == [255, 128, 0]
 
 
-def test_a_float_background_may_be_nan(engine):
+def test_a_float_background_may_be_nan():
     result = resamp.rotate(np.ones((40, 40)), 45, background=np.nan)
     assert np.isnan(result[0, 0])
     assert result[20:36, 20:36] == pytest.approx(1)

@@ -9,8 +9,6 @@ from scipy import ndimage
 import resamp
 from resamp import threads
 
-pytestmark = pytest.mark.usefixtures("engine")
-
 
 def as_map(matrix, shape):
     """The same transform in the form that always takes the point sampler."""

@@ -4,11 +4,13 @@ NumPy gathers items of 4, 8, 16 or 32 bytes three times faster than others. So a
 channels travels with a spare fourth, whose value means nothing. A padded pixel's slots are "lanes".
 """
 
-from collections.abc import Callable
+import math
 
 import numpy as np
 
-from resamp.arrays import Array
+from resamp.arrays import Array, as_items
+
+_BATCH_VALUES = 1 << 16
 
 
 def lane_count(channels: int) -> int:
@@ -16,14 +18,9 @@ def lane_count(channels: int) -> int:
     return 4 if channels == 3 else channels
 
 
-def as_items(values: Array) -> Array:
-    """A view of contiguous (..., lanes) in which each pixel is one item."""
-    return values.view(f"V{values.itemsize * values.shape[-1]}")[..., 0]
-
-
 def to_lanes(values: Array) -> Array:
-    """Contiguous (..., channels) to (pixels, lanes)."""
-    flat = values.reshape(-1, values.shape[-1])
+    """(..., channels) to (pixels, lanes)."""
+    flat = np.ascontiguousarray(values).reshape(-1, values.shape[-1])
     if flat.shape[1] != 3:
         return flat
     out = np.empty((len(flat), 4), flat.dtype)
@@ -34,16 +31,28 @@ def to_lanes(values: Array) -> Array:
     return out
 
 
-def from_lanes(values: Array, out: Array, finish: Callable[[Array, Array], None]) -> None:
-    """(pixels, lanes) into (rows, columns, channels); `finish` turns values into samples."""
-    grid = values.reshape(*out.shape[:2], -1)
+def from_lanes(values: Array, out: Array) -> None:
+    """Copy (pixels, lanes) into (..., channels)."""
+    grid = values.reshape(*out.shape[:-1], -1)
     if grid.shape == out.shape:
-        finish(grid, out)
+        out[...] = grid
         return
-    packed = np.empty(grid.shape, out.dtype)
-    finish(grid, packed)
-    for channel in range(out.shape[2]):
-        out[..., channel] = packed[..., channel]
+    for channel in range(out.shape[-1]):
+        out[..., channel] = grid[..., channel]
+
+
+def weigh(values: Array, weights: Array, finite: bool) -> None:
+    """Multiply in place, where a zero weight ignores even a NaN or an infinity."""
+    values *= weights
+    if not finite:
+        np.copyto(values, 0, where=weights == 0)
+
+
+def batches(points: int, taps: int) -> list[slice]:
+    """Runs of few enough points to stay in the cache, and enough to keep threads from queueing."""
+    count = min(points, math.ceil(points * taps / _BATCH_VALUES))
+    size = math.ceil(points / count)
+    return [slice(start, start + size) for start in range(0, points, size)]
 
 
 def spread(weights: Array, lanes: int) -> Array:
