@@ -3,6 +3,7 @@
 import click
 
 from resamp import __version__
+from resamp.cli.commands.about import about
 from resamp.cli.commands.compare import compare
 from resamp.cli.commands.fit import fit
 from resamp.cli.commands.kernels import kernels
@@ -24,7 +25,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[zoom, rotate, warp, stress, compare, fit, kernels],
+    commands=[zoom, rotate, warp, stress, compare, fit, kernels, about],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="""\b
 Examples:

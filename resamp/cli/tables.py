@@ -8,8 +8,8 @@ import click
 from resamp.cli.reporting import one_line
 
 
-def print_json(rows: Sequence[Mapping[str, Any]]) -> None:
-    """A list of objects."""
+def print_json(rows: Sequence[Mapping[str, Any]] | Mapping[str, Any]) -> None:
+    """A list of objects, or one."""
     import json
 
     click.echo(json.dumps(rows, indent=2, allow_nan=False))

@@ -16,13 +16,13 @@ def test_no_help_page_imports_numpy():
     code = """if True:
         import sys
         from resamp.cli import run
-        for command in " zoom scale rotate warp stress compare fit kernels".split(" "):
+        for command in " zoom scale rotate warp stress compare fit kernels about".split(" "):
             assert run([*command.split(), "--help"]) == 0
         assert not {"numpy", "PIL", "imageio"} & set(sys.modules)
     """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
-    assert done.stdout.count("Example") == 9
+    assert done.stdout.count("Example") == 10
 
 
 def test_the_module_prints_its_version(start):
