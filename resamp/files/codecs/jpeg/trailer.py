@@ -11,7 +11,8 @@ from resamp.metadata.parts import Part, TrueWhile
 _VIDEO = "the motion photo's video"
 _GAIN_MAP = Part("the HDR gain map", content=True)
 _FURTHER_IMAGE = Part("a further image (an MPO view, a preview or a depth map)", content=True)
-_PADDING = re.compile(rb"(?:[\0\s]|\xff\xd9|\xff(?!\xd8))*+")
+# Padding is zeros, white space, fill bytes and repeated end markers.
+_NOT_PADDING = re.compile(rb"[^\0\s\xff\xd9]|\xff\xd8|(?<!\xff)\xd9")
 _MP4_START = re.compile(rb"\0\0\0[\x10-\xff]ftyp(?:mp4|iso|qt  |avc1|3gp|M4V)")
 _MOST_IMAGES = 64  # Whatever follows so many is reported as unknown data.
 
@@ -68,8 +69,8 @@ def trailing_parts(trailer: bytes, packet: bytes) -> tuple[Part, ...]:
 
 
 def _after_padding(data: bytes, at: int) -> int:
-    found = _PADDING.match(data, at)
-    return found.end() if found else at
+    found = _NOT_PADDING.search(data, at)
+    return found.start() if found else max(at, len(data))
 
 
 def _samsung_start(data: bytes) -> int | None:
