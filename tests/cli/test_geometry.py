@@ -30,7 +30,9 @@ def test_sizes(cli, noise, seen, options, size):
     assert seen("o.png").shape[1::-1] == size
 
 
-@pytest.mark.parametrize(("gravity", "at"), [("west", 0), ("center", 5), ("bottom-right", 10)])
+@pytest.mark.parametrize(
+    ("gravity", "at"), [("west", 0), ("center", 5), ("bottom-right", 10), ("Top_Left", 0)]
+)
 def test_gravity_places_the_cover_and_the_pad(cli, noise, seen, gravity, at):
     pixels = noise("a.png")
     cli(f"zoom --size 20x20 --fit cover --gravity {gravity} a.png cover.png")

@@ -1,5 +1,6 @@
 """`resamp zoom`."""
 
+import re
 from fractions import Fraction
 
 import click
@@ -14,7 +15,7 @@ _SIDES = {"top": "north", "bottom": "south", "left": "west", "right": "east", "c
 
 
 def _gravity(text: str) -> str:
-    name = "".join(_SIDES.get(word, word) for word in text.lower().split("-"))
+    name = "".join(_SIDES.get(word, word) for word in re.split(r"[-_\s]", text.lower()))
     if name not in GRAVITIES:
         raise ValueError(f"{text!r} is not one of {', '.join(GRAVITIES)}")
     return name
