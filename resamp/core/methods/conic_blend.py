@@ -1,7 +1,8 @@
 """The adaptive conic blend of Zhao, Sun and Wu. `kernels/conic.py` has the conic's formula."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from resamp.geometry.sizes import Box, Span
 from resamp.kernels.conic import conic, slope_weight, unevenness
 from resamp.kernels.convolution import CATMULL_ROM
 from resamp.kernels.kernel import Kernel
+from resamp.threads import ordered_map
 
-_SURVEY_SAMPLES = 1 << 18
+_SURVEY_SAMPLES = 1 << 17
+_STRIP_SAMPLES = 2048  # in a row of the output, so that the terms stay in the cache
 _FLAT_ALPHA = 1e-5  # Steps in alpha smaller than this share of opaque are rounding noise.
 
 
@@ -66,34 +69,47 @@ def _automatic_threshold(sources: Iterable[Source], count: int) -> float:
     room = count // 10 + 1
     leaders: list[Array] = []
     floor, seen = -1.0, 0
+
+    def survey(source: Source, rows: int, top: int) -> tuple[int, Array]:
+        # A thread may see the floor late. It then passes more values on, but never fewer.
+        values = _abruptness(source, rows, top)
+        return len(values), values.compress(values > floor)
+
     for source in sources:
-        for values in _abruptness_in_bands(source):
-            values = values.ravel() if source.pixels.finite else values[np.isfinite(values)]
-            seen += len(values)
-            values *= 255 / source.pixels.white
-            leaders.append(values.compress(values > floor))
+        height, width = source.shape
+        rows = max(8, _SURVEY_SAMPLES // (width * source.pixels.channels))
+        for total, found in ordered_map(partial(survey, source, rows), range(0, height, rows)):
+            seen += total
+            leaders.append(found)
             if sum(map(len, leaders)) > 2 * room:
-                leaders = [np.partition(np.concatenate(leaders), -room)[-room:].copy()]
+                leaders = [_largest(leaders, room)]
                 floor = leaders[0][0]
     if not seen:
         return 0.0
-    top = max(1, round(seen / 20))
-    return float(np.partition(np.concatenate(leaders), -top)[-top:].mean(dtype=np.float64))
+    return float(np.sort(_largest(leaders, max(1, round(seen / 20)))).mean(dtype=np.float64))
 
 
-def _abruptness_in_bands(source: Source) -> Iterator[Array]:
-    height, width = source.shape
-    rows = max(8, _SURVEY_SAMPLES // (width * source.pixels.channels))
-    for top in range(0, height, rows):
-        band = source.window(top, min(top + rows + 2, height), 0, width)
-        band = band[..., : source.pixels.colours]
-        if not source.pixels.finite:
-            band = np.where(np.abs(band) <= source.pixels.largest, band, np.nan)
-        with np.errstate(all="ignore"):
-            rises_across, rises_down = np.diff(band[:rows], axis=1), np.diff(band, axis=0)
-            across = unevenness(rises_across[:, :-1], rises_across[:, 1:])
-            down = unevenness(rises_down[:-1], rises_down[1:])
-        yield from (across, down)
+def _largest(parts: list[Array], count: int) -> Array:
+    """The largest `count` values, the least of them first."""
+    values = np.concatenate(parts)
+    values.partition(-count)
+    return values[-count:].copy()
+
+
+def _abruptness(source: Source, rows: int, top: int) -> Array:
+    """The finite values of a band, on both axes and in no order."""
+    (height, width), pixels = source.shape, source.pixels
+    band = source.window(top, min(top + rows + 2, height), 0, width)[..., : pixels.colours]
+    if not pixels.finite:
+        band = np.where(np.abs(band) <= pixels.largest, band, np.nan)
+    with np.errstate(all="ignore"):
+        rises_across, rises_down = np.diff(band[:rows], axis=1), np.diff(band, axis=0)
+        across = unevenness(rises_across[:, :-1], rises_across[:, 1:])
+        down = unevenness(rises_down[:-1], rises_down[1:])
+    values: Array = np.concatenate([across.ravel(), down.ravel()])
+    values = values if pixels.finite else values[np.isfinite(values)]
+    values *= 255 / pixels.white
+    return values
 
 
 def _test_of(method: ConicBlend, pixels: Pixels) -> Abruptness:
@@ -127,21 +143,22 @@ class _Grid:
     def __init__(self, source: Source, y: Array, x: Array, method: ConicBlend) -> None:
         self._source, self._test = source, _test_of(method, source.pixels)
         self._down, across = (_taps(position, method, source.pixels) for position in (y, x))
-        self._columns, self._across = _over_terms(across)
+        width = max(1, _STRIP_SAMPLES // source.pixels.channels)
+        strips = (slice(left, left + width) for left in range(0, len(x), width))
+        self._strips = [(strip, *_over_terms(across, strip)) for strip in strips]
 
     def draw(self, top: int, out: Tile) -> None:
         """Draw the rows from `top` on."""
-        engine, fill, outputs = (
-            self._source.engine,
-            self._source.pixels.fill,
-            slice(top, top + len(out.array)),
-        )
-        rows, down = _over_terms(Taps(self._down.first[outputs], self._down.weights[outputs]))
-        terms = engine.conic_terms(self._source.read(rows, self._columns), 1, self._test)
-        middle = np.empty((len(rows), *out.array.shape[1:]), fill.dtype)
+        engine, fill = self._source.engine, self._source.pixels.fill
+        rows, down = _over_terms(self._down, slice(top, top + len(out.array)))
         unchanged = Pass.unchanged(len(rows), fill.dtype)
-        engine.resize(Tile(terms), fill, unchanged, self._across, False, Tile(middle))
-        engine.resize(Tile(engine.conic_terms(middle, 0, self._test)), fill, down, None, True, out)
+        for strip, columns, across in self._strips:
+            part = out._replace(array=out.array[:, strip])
+            terms = engine.conic_terms(self._source.read(rows, columns), 1, self._test)
+            middle = np.empty((len(rows), *part.array.shape[1:]), fill.dtype)
+            engine.resize(Tile(terms), fill, unchanged, across, False, Tile(middle))
+            terms = engine.conic_terms(middle, 0, self._test)
+            engine.resize(Tile(terms), fill, down, None, True, part)
 
 
 def _taps(position: Array, method: ConicBlend, pixels: Pixels) -> Taps:
@@ -154,9 +171,8 @@ def _taps(position: Array, method: ConicBlend, pixels: Pixels) -> Taps:
     return Taps(first, np.ascontiguousarray(weights.reshape(-1, 12)[:, :10], pixels.work))
 
 
-def _over_terms(taps: Taps) -> tuple[range, Pass]:
+def _over_terms(taps: Taps, outputs: slice) -> tuple[range, Pass]:
     """The samples that the outputs read, and the pass over those samples' terms."""
-    samples = range(int(taps.first[0]), int(taps.first[-1]) + 4)
-    return samples, Pass(
-        3 * (taps.first - samples.start), taps.weights, np.arange(3 * len(samples))
-    )
+    first, weights = taps.first[outputs], taps.weights[outputs]
+    samples = range(int(first[0]), int(first[-1]) + 4)
+    return samples, Pass(3 * (first - samples.start), weights, np.arange(3 * len(samples)))

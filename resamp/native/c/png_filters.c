@@ -15,7 +15,7 @@ static inline int16_t paeth_guess(int16_t left, int16_t above, int16_t corner) {
     int16_t from_left = (int16_t)abs(above - corner), from_above = (int16_t)abs(left - corner);
     int16_t from_corner = (int16_t)abs(left + above - 2 * corner);
     int16_t other = from_above <= from_corner ? above : corner;
-    return (from_left <= from_above) & (from_left <= from_corner) ? left : other;
+    return ((from_left <= from_above) & (from_left <= from_corner)) ? left : other;
 }
 
 void paeth_filter(const uint8_t *row, const uint8_t *above, ptrdiff_t length, ptrdiff_t step,

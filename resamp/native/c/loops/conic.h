@@ -55,7 +55,7 @@ static Status conic_terms(const ConicJob *job) {
             continue;
         }
         real *slope = pixel_at(out, 3 * row + 1, 0), *bend = pixel_at(out, 3 * row + 2, 0);
-        memcpy(pixel_at(out, 3 * row, 0), here, row_bytes);
+        copy_run(here, count, pixel_at(out, 3 * row, 0));
         if (row == 0 || row == source->rows - 1) {
             memset(slope, 0, row_bytes);
             memset(bend, 0, row_bytes);

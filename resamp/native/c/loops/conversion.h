@@ -49,13 +49,19 @@ static Status load(const ConversionJob *job) {
     return DONE;
 }
 
-/* The last level whose least light is at most `light`, by bisection without branches. */
-SPECIALISED real level_of(real light, const real *least_light, int levels) {
-    int level = 0;
-    UNROLLED
-    for (int step = levels / 2; step; step /= 2)
-        level += step & -(least_light[level + step] <= light);
-    return (real)level;
+/* Replace every `stride`th value by the last level whose least light is at most that. Several
+   bisections advance together, since each step of one must wait for the step before. */
+static void find_levels(real *values, ptrdiff_t count, ptrdiff_t stride, const real *least_light,
+                        int levels) {
+    enum { TOGETHER = 32 };
+    for (ptrdiff_t start = 0; start < count; start += TOGETHER) {
+        real *group = values + start * stride;
+        ptrdiff_t found[TOGETHER] = {0}, few = smaller(TOGETHER, count - start);
+        for (ptrdiff_t step = levels / 2; step; step /= 2)
+            for (ptrdiff_t i = 0; i < few; i++)
+                found[i] += step & -(ptrdiff_t)(least_light[found[i] + step] <= group[i * stride]);
+        for (ptrdiff_t i = 0; i < few; i++) group[i * stride] = (real)found[i];
+    }
 }
 
 static Status finish(const ConversionJob *job) {
@@ -65,15 +71,9 @@ static Status finish(const ConversionJob *job) {
         real *values = pixel_at(source, row, 0);
         if (job->offset.data) add_offset(job, 1, values);
         if (job->alpha) apply_alpha(job, values, true);
-        for (ptrdiff_t c = 0; c < job->tables.rows; c++) {
-            const real *least = pixel_at(&job->tables, c, 0);
-            if (job->out.type == U8)
-                for (ptrdiff_t i = c; i < count; i += channels)
-                    values[i] = level_of(values[i], least, 1 << 8);
-            else
-                for (ptrdiff_t i = c; i < count; i += channels)
-                    values[i] = level_of(values[i], least, 1 << 16);
-        }
+        for (ptrdiff_t c = 0; c < job->tables.rows; c++)
+            find_levels(values + c, source->columns, channels, pixel_at(&job->tables, c, 0),
+                        job->out.type == U8 ? 1 << 8 : 1 << 16);
         for (ptrdiff_t c = job->tables.rows; c < channels && job->gain != 1; c++)
             for (ptrdiff_t i = c; i < count; i += channels) values[i] *= (real)job->gain;
         store_run(values, count, job->out.type, pixel_at(&job->out, row, 0));

@@ -164,7 +164,7 @@ static void across_then_down(const Workspace *work, ptrdiff_t ring) {
     ptrdiff_t taps = job->down.weights.columns, made = 0;
     ptrdiff_t read = job->source.columns * work->channels,
               written = job->out.columns * work->channels;
-    for (ptrdiff_t row = 0; row < job->out.rows; row++) {
+    for (ptrdiff_t row = 0, stop = 0; row < job->out.rows; row = stop) {
         for (; made < first[row] + taps; made += ROWS_AT_ONCE) {
             for (ptrdiff_t r = 0; r < smaller(ROWS_AT_ONCE, job->down.samples.rows - made); r++) {
                 real *body = work->lines + r * work->line_room + job->offset * work->channels;
@@ -180,14 +180,17 @@ static void across_then_down(const Workspace *work, ptrdiff_t ring) {
         }
         for (ptrdiff_t k = 0; k < taps; k++)
             work->rows[k] = work->filtered + (first[row] + k) % ring * work->row_room;
-        for (ptrdiff_t start = 0; start < written; start += STORED_RUN) {
-            real run[STORED_RUN] __attribute__((aligned(64)));
-            ptrdiff_t count = smaller(STORED_RUN, written - start);
-            sum_rows(work->rows, F32, pixel_at(&job->down.weights, row, 0), taps, start, count,
-                     run);
-            store_run(run, count, job->out.type,
-                      (char *)pixel_at(&job->out, row, 0) + start * job->out.item_bytes);
-        }
+        /* Outputs that read the same rows take turns on each run, while it is in the cache. */
+        while (stop < job->out.rows && first[stop] == first[row]) stop++;
+        for (ptrdiff_t start = 0; start < written; start += STORED_RUN)
+            for (ptrdiff_t r = row; r < stop; r++) {
+                real run[STORED_RUN] __attribute__((aligned(64)));
+                ptrdiff_t count = smaller(STORED_RUN, written - start);
+                sum_rows(work->rows, F32, pixel_at(&job->down.weights, r, 0), taps, start, count,
+                         run);
+                store_run(run, count, job->out.type,
+                          (char *)pixel_at(&job->out, r, 0) + start * job->out.item_bytes);
+            }
     }
 }
 

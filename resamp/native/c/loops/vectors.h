@@ -34,13 +34,20 @@ static real *scratch(ptrdiff_t count) {
     return aligned_alloc(64, (size_t)with_slack(count) * sizeof(real));
 }
 
+/* On some processors, memcpy is several times slower than this for runs of a few kilobytes. */
+static void copy_run(const real *source, ptrdiff_t count, real *out) {
+    ptrdiff_t i = 0;
+    for (; i + LANES <= count; i += LANES) VEC(out + i) = VEC(source + i);
+    for (; i < count; i++) out[i] = source[i];
+}
+
 static void load_run(const void *source, Type type, ptrdiff_t count, real *restrict out) {
     if (type == U8)
         for (ptrdiff_t i = 0; i < count; i++) out[i] = ((const uint8_t *)source)[i];
     else if (type == U16)
         for (ptrdiff_t i = 0; i < count; i++) out[i] = ((const uint16_t *)source)[i];
     else
-        memcpy(out, source, (size_t)count * sizeof(real));
+        copy_run(source, count, out);
 }
 
 /* Clip to 0..top, and round half to even. Adding a number that is too large to have a fraction
@@ -101,7 +108,7 @@ static void store_run(const real *restrict values, ptrdiff_t count, Type type, v
         for (ptrdiff_t i = 0; i < count; i++)
             ((uint16_t *)out)[i] = (uint16_t)rounded(values[i], 65535);
     else
-        memcpy(out, values, (size_t)count * sizeof(real));
+        copy_run(values, count, out);
 }
 
 /* Convert a rectangle of `source` to one quad for each pixel, followed by a vector of zeros. The
