@@ -9,7 +9,7 @@ Array: TypeAlias = NDArray[Any]
 
 
 class Sliceable(Protocol):
-    """A (height, width, channels) image that gives rectangles: an array, or a file being read."""
+    """A (height, width, channels) image that gives some rows: an array, or a file being read."""
 
     @property
     def shape(self) -> tuple[Any, ...]: ...
@@ -17,7 +17,7 @@ class Sliceable(Protocol):
     @property
     def dtype(self) -> np.dtype[Any]: ...
 
-    def __getitem__(self, rows_and_columns: tuple[slice, slice], /) -> Array: ...
+    def __getitem__(self, rows_and_columns: tuple[slice | Array, slice], /) -> Array: ...
 
 
 def full_scale(dtype: DTypeLike) -> float:

@@ -4,15 +4,17 @@ import io
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol
 
 from resamp.errors import FileError, FileNotice, Notice, ResampError, describe_bug, os_cause
-from resamp.files.atomic import atomic_output, make_folders
-from resamp.files.formats import PNM, Format
+from resamp.files.atomic import atomic_output, is_written_directly, make_folders
+from resamp.files.formats import PNM, TIFF, Format
 from resamp.files.read import Header, open_image
+from resamp.files.spool import spooled
 from resamp.files.write import check_size
 from resamp.geometry.sizes import Shape
 from resamp.pipeline.files import Result, changes_nothing, load, output_shapes
@@ -120,8 +122,8 @@ def memory_needed(header: Header, outputs: list[Shape]) -> int:
 
 
 def _convert(job: Job, recipe: Recipe, notice: Notice, supervisor: Supervisor | None) -> None:
-    # The input is closed before the output takes its name, which may be the input's.
-    with open_image(job.source) as file:
+    with ExitStack() as reading:
+        file = reading.enter_context(open_image(job.source))
         shapes = output_shapes(file.header, recipe)
         check_size(job.format, shapes)
         if supervisor:
@@ -130,11 +132,30 @@ def _convert(job: Job, recipe: Recipe, notice: Notice, supervisor: Supervisor | 
             file.verify(notice)
             _copy(job, notice)
             return
-        result = Result.of(load(file, recipe, notice), recipe, notice)
-    if supervisor:
-        result = result.watched(supervisor.advance)
-    with _output(job, notice) as stream:
-        result.write(stream, job.format, job.extension, notice)
+        later: list[str] = []  # Damage is told first, even if it is found last.
+        result = Result.of(load(file, recipe, later.append), recipe, later.append)
+        if supervisor:
+            result = result.watched(supervisor.advance)
+        output = partial(_output, job, later.append)
+        with spooled(output) if _is_held_back(job, file.is_streamed) else output() as stream:
+            result.write(stream, job.format, job.extension, later.append)
+            file.finish(notice)
+            # The input is closed before the output takes its name, which may be the input's.
+            reading.close()
+    for text in later:
+        notice(text)
+
+
+def _is_held_back(job: Job, is_streamed: bool) -> bool:
+    """Whether the output has to be complete before any of it goes to its target.
+
+    Late damage must leave neither bytes in a pipe nor a new folder, and a TIFF's header comes last.
+    """
+    if not is_streamed and job.format is not TIFF:
+        return False
+    if job.target is None or is_written_directly(job.target):
+        return True
+    return is_streamed and job.make_folders and not job.target.parent.exists()
 
 
 def _is_left_as_it_is(job: Job, header: Header, recipe: Recipe) -> bool:

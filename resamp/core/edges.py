@@ -44,10 +44,8 @@ def bring_near(position: Array, size: int, edge: Edge, reach: float) -> Array:
 
 def pick(image: Sliceable, rows: Index, columns: Index) -> Array:
     """`image[rows][:, columns]`, as a view if both are ranges and the image is an array."""
-    down, across = _bounds(rows), _bounds(columns)
-    block = image[down, across]
-    if not isinstance(rows, range):
-        block = block[rows - down.start]
+    across = _bounds(columns)
+    block = image[_bounds(rows) if isinstance(rows, range) else rows, across]
     return block if isinstance(columns, range) else block.take(columns - across.start, axis=1)
 
 

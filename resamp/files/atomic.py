@@ -72,6 +72,14 @@ def atomic_output(
             notice(text)
 
 
+def is_written_directly(path: Path) -> bool:
+    """Whether it is a device, a pipe or an open descriptor, where nothing can be taken back."""
+    try:
+        return descriptor_named(path) is not None or not stat.S_ISREG(path.stat().st_mode)
+    except OSError:
+        return False
+
+
 def temporary_name() -> str:
     """A new hidden name, which tells what process made it."""
     return f"{TEMPORARY_PREFIX}{os.getpid()}-{os.urandom(8).hex()}.tmp"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 
+from resamp.arrays import Array
 from resamp.errors import FileError, FileNotice, Notice, os_cause
 from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
@@ -16,11 +17,14 @@ from resamp.files.convert.declared_colour import with_declared_colour
 from resamp.files.formats import DICOM, HEAD_BYTES, TIFF, Format, has_dicom_signature, sniff
 from resamp.image.orientation import upright_size
 from resamp.image.picture import Picture
+from resamp.image.row_window import Blocks, RowWindow
+from resamp.image.streamed import Streamed
 
 if TYPE_CHECKING:
     from resamp.files.codecs.common.reader import Reader
 
 _TIFF_SIGNATURE_BYTES = 4
+_LEAST_STREAMED_BYTES = 4 << 20  # A smaller picture takes no more room than a window on it would.
 
 
 class Header(NamedTuple):
@@ -54,6 +58,7 @@ class ImageFile:
 
     def __init__(self, stream: BinaryIO) -> None:
         self._reader = _reader_of(stream)
+        self._windows: list[RowWindow] = []
         format, layouts = self._reader.format, self._reader.layouts
         sizes = [upright_size((each.height, each.width), each.orientation) for each in layouts]
         # Unlike pages are all given the channels of the widest.
@@ -71,6 +76,40 @@ class ImageFile:
         with reporting_damage(reader.format):
             picture = reader.picture(reader.iter(keep_palette=True, reduction=factor), factor)
             picture = picture if keep_palette else picture.expanded()
+        return self._announced(picture, notice)
+
+    def stream(self, notice: Notice, *, keep_palette: bool = False) -> Picture | None:
+        """The same picture, to be decoded as it is read, or None if it has to be held whole.
+
+        The file must stay open until `finish` has been called.
+        """
+        reader, header = self._reader, self.header
+        if header.nbytes < _LEAST_STREAMED_BYTES or not header.upright:
+            return None
+        # Only its pixels tell whether a palette needs more entries, or has any to spare.
+        if keep_palette and any(reader.palette_of(n) is not None for n in range(len(header.sizes))):
+            return None
+        with reporting_damage(reader.format):
+            if (frames := reader.blocks()) is None:
+                return None
+            self._windows = [RowWindow(_reporting(each, reader.format)) for each in frames]
+            picture = reader.picture(map(Streamed.of, self._windows)).expanded()
+        return self._announced(picture, notice)
+
+    @property
+    def is_streamed(self) -> bool:
+        """Whether damage may yet come to light."""
+        return bool(self._windows)
+
+    def finish(self, notice: Notice) -> None:
+        """Decode what is left of a streamed picture, and tell of any damage that it survived."""
+        for window in self._windows:
+            window.check_the_rest()
+        for text in dict.fromkeys(map(FileNotice, self._reader.damage if self._windows else ())):
+            notice(text)
+
+    def _announced(self, picture: Picture, notice: Notice) -> Picture:
+        reader = self._reader
         stored = [picture.metadata, *(page.metadata for page in picture.pages)]
         is_malformed = any(each.exif.damaged for each in stored)
         damage = ["dropped malformed EXIF data"] if is_malformed else []
@@ -87,6 +126,15 @@ class ImageFile:
     def close(self) -> None:
         """Close the imageio plugin. The stream stays open, since it is the caller's."""
         self._reader.close()
+
+
+def _reporting(blocks: Blocks, format: Format) -> Blocks:
+    """The same blocks, whose damage is described wherever they come to be decoded."""
+
+    def start() -> Callable[[int], Array]:
+        return reporting_damage(format)(blocks.start())
+
+    return blocks._replace(start=start)
 
 
 @contextmanager

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from resamp.arrays import Array, full_scale
+from resamp.arrays import full_scale
 from resamp.errors import Notice
 from resamp.image.picture import Model, Page, Picture, coloured_metadata
+from resamp.image.streamed import Samples, converted
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
 
@@ -38,7 +39,7 @@ def joined(pages: list[Picture], notice: Notice) -> Picture:
     if any(page.alpha for page in pages):
         pages = [page.with_alpha() for page in pages]
     bands = max(page.bands for page in pages)
-    arrays = [_padded(page.arrays()[0], page.bands, bands) for page in pages]
+    arrays = [_padded(page.images()[0], page.bands, bands) for page in pages]
     # Each page has its own metadata. The picture's serves where only the first page is written.
     metadata = pages[0].metadata
     if any(_says_more(page.metadata, metadata) for page in pages[1:]):
@@ -48,14 +49,19 @@ def joined(pages: list[Picture], notice: Notice) -> Picture:
 
 
 def parted(picture: Picture, index: int) -> Picture:
-    """Render one frame as a picture, without those channels from `joined` that are still unused."""
-    pixels = picture.frames[index].array()
-    single = replace(picture, pages=(), sizes=[picture.sizes[index]])
+    """One frame as a picture, without those channels from `joined` that are still unused.
+
+    Only its pixels can tell which those are, so a page that gained channels is rendered here.
+    """
+    single = replace(picture, pages=()).with_frames([picture.frames[index]])
     if not picture.pages:
-        return single.with_arrays([pixels])
+        return single
     page = picture.pages[index]
     if picture.palette is not None:
-        return single.with_arrays([pixels], metadata=page.metadata)
+        return replace(single, metadata=page.metadata)
+    if (page.bands, page.alpha) == (picture.bands, picture.alpha):
+        return replace(single, model=page.model, metadata=page.metadata)
+    pixels = picture.frames[index].array()
     bands, model, metadata = page.bands, page.model, page.metadata
     if bands == 1 and picture.model == Model.RGB and (pixels[..., 1:3] != pixels[..., :1]).any():
         # A coloured background has been laid behind a grey page.
@@ -84,6 +90,10 @@ def _without_cmyk(page: Picture, notice: Notice) -> Picture:
     return cmyk_as_rgb(page, notice)
 
 
-def _padded(pixels: Array, bands: int, wanted: int) -> Array:
+def _padded(image: Samples, bands: int, wanted: int) -> Samples:
     """The pixels with bands of zeros added after their own, and before any alpha."""
-    return pixels if bands == wanted else np.insert(pixels, [bands] * (wanted - bands), 0, axis=-1)
+    if bands == wanted:
+        return image
+    return converted(
+        image, lambda pixels: np.insert(pixels, [bands] * (wanted - bands), 0, axis=-1)
+    )

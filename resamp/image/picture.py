@@ -1,6 +1,6 @@
 """A decoded file: its frames, what their channels mean, and its metadata."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
@@ -12,6 +12,7 @@ from resamp.colour.curves import Curve
 from resamp.colour.parsing import Rgba
 from resamp.errors import Notice
 from resamp.image.raster import Raster
+from resamp.image.streamed import Samples, Streamed, converted, in_bands, whole
 from resamp.metadata.model import Metadata
 
 BLACK_AND_WHITE = np.array([[0], [255]], np.uint8)
@@ -60,24 +61,24 @@ class Picture:
     channel_axis: bool = False  # a single channel was stored as (height, width, 1)
     source_format: str = ""  # the name of the format that it was read from, if it was read
     lossless: bool = False  # its format could have been lossy, and this file was not
-    decoded: list[Array] | None = field(default=None, repr=False)
+    decoded: list[Samples] | None = field(default=None, repr=False)
 
     @staticmethod
-    def of(arrays: list[Array], **fields: Any) -> "Picture":
+    def of(arrays: Sequence[Samples], **fields: Any) -> "Picture":
         """Wrap arrays. Unless told otherwise, 1 to 4 channels are grey or RGB, with alpha last."""
-        arrays = [each[..., None] if each.ndim == 2 else each for each in arrays]
+        arrays = [each if isinstance(each, Streamed) else np.atleast_3d(each) for each in arrays]
         palette = fields.get("palette")
         channels = (arrays[0] if palette is None else palette).shape[-1]
         if palette is not None:
             # Indices beyond the palette are shown as opaque black.
-            missing = max(int(each.max()) for each in arrays) + 1 - len(palette)
+            missing = max(map(_largest_index, arrays)) + 1 - len(palette)
             black = np.zeros((max(missing, 0), channels), palette.dtype)
             black[:, 3:] = full_scale(palette.dtype)
             fields["palette"] = np.concatenate([palette, black])
         model = fields.setdefault("model", Model.RGB if channels in (3, 4) else Model.GREY)
         fields.setdefault("alpha", channels == model + 1)
         fields.setdefault("sizes", [each.shape[:2] for each in arrays])
-        return Picture([Raster.of(each) for each in arrays], decoded=arrays, **fields)
+        return Picture([in_bands(each) for each in arrays], decoded=list(arrays), **fields)
 
     @property
     def animated(self) -> bool:
@@ -101,6 +102,10 @@ class Picture:
 
     def arrays(self) -> list[Array]:
         """The frames as arrays: the decoded ones themselves, or else newly rendered."""
+        return [whole(each) for each in self.images()]
+
+    def images(self) -> list[Samples]:
+        """The same, except that frames which are streamed stay so."""
         return self.decoded or [frame.array() for frame in self.frames]
 
     def with_frames(self, frames: list[Raster]) -> "Picture":
@@ -110,19 +115,19 @@ class Picture:
             self, frames=frames, sizes=sizes, reduction=1, origin=(0.0, 0.0), decoded=None
         )
 
-    def with_arrays(self, arrays: list[Array], **changes: Any) -> "Picture":
+    def with_arrays(self, arrays: Sequence[Samples], **changes: Any) -> "Picture":
         """The same picture with other decoded arrays, and other fields changed."""
-        return replace(self, frames=[Raster.of(a) for a in arrays], decoded=arrays, **changes)
+        return replace(self, frames=[in_bands(a) for a in arrays], decoded=list(arrays), **changes)
 
     def mapped(self, function: Callable[[Array], Array], **changes: Any) -> "Picture":
-        """Apply a function of single pixels: at once if decoded, or else band by band."""
+        """Apply a function of single pixels: at once if in memory, or else band by band."""
 
         def quietly(pixels: Array) -> Array:
             with np.errstate(all="ignore"):
                 return function(pixels)
 
         if self.decoded:
-            return self.with_arrays([quietly(each) for each in self.decoded], **changes)
+            return self.with_arrays([converted(each, quietly) for each in self.decoded], **changes)
         frames = []
         for frame in self.frames:
             # One trial pixel tells the channels and the dtype of the result.
@@ -211,6 +216,11 @@ def coloured_metadata(metadata: Metadata) -> Metadata:
     if space_of(metadata.icc) != "GRAY":
         return metadata
     return replace(metadata, icc=grey_as_rgb(metadata.icc))
+
+
+def _largest_index(indices: Samples) -> int:
+    """The largest that there is, or that there can be in rows that are yet to be read."""
+    return int(full_scale(indices.dtype) if isinstance(indices, Streamed) else indices.max())
 
 
 def _add_alpha(pixels: Array) -> Array:

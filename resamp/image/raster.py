@@ -1,13 +1,15 @@
 """An image that is computed in bands of rows, as its consumer asks for them."""
 
+import threading
 from collections.abc import Callable, Generator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from resamp.arrays import Array
+from resamp.arrays import Array, Sliceable
 from resamp.threads import for_each, ordered_map
 
 R = TypeVar("R")
@@ -29,12 +31,12 @@ class Raster:
     render: Callable[[int, Array], None]
 
     @staticmethod
-    def of(image: Array) -> "Raster":
-        """Present an existing (height, width, channels) array as bands."""
+    def of(image: Sliceable) -> "Raster":
+        """Present an existing (height, width, channels) image as bands."""
         height, width, channels = image.shape
 
         def render(top: int, out: Array) -> None:
-            out[...] = image[top : top + len(out)]
+            out[...] = image[top : top + len(out), :]
 
         rows = max(1, _COPY_BAND_SAMPLES // (width * channels))
         return Raster((height, width, channels), image.dtype, rows, render)
@@ -56,6 +58,37 @@ class Raster:
     def map(self, function: Callable[[int, Array], R]) -> Generator[R, None, None]:
         """Yield `function(top, band)` from top to bottom; both steps run in the thread pool."""
         return ordered_map(lambda top: function(top, self.band(top)), self._tops())
+
+    def map_joined(
+        self, function: Callable[[int, Array], R], rows: int
+    ) -> Generator[R, None, None]:
+        """The same for longer bands, whose `rows` are a multiple of `band_height`.
+
+        The threads still share out the short bands, and so stay close together in the source.
+        Whichever completes a long band calls `function`.
+        """
+        unfinished: dict[int, tuple[Array, set[int]]] = {}  # each one's pixels and missing tops
+        lock = threading.Lock()
+
+        def render(top: int) -> list[R]:
+            first = top - top % rows
+            with lock:
+                if first not in unfinished:
+                    stop = min(first + rows, self.shape[0])
+                    pixels = np.empty((stop - first, *self.shape[1:]), self.dtype)
+                    unfinished[first] = pixels, set(range(first, stop, self.band_height))
+                pixels, missing = unfinished[first]
+            self.render(top, pixels[top - first :][: self.band_height])
+            with lock:
+                missing.remove(top)
+                if missing:
+                    return []
+                del unfinished[first]
+            return [function(first, pixels)]
+
+        with closing(ordered_map(render, self._tops())) as results:
+            for found in results:
+                yield from found
 
     def array(self) -> Array:
         """Render the whole image."""

@@ -36,10 +36,14 @@ def changes_nothing(header: Header, length: int, recipe: Recipe) -> bool:
 
 
 def load(file: ImageFile, recipe: Recipe, notice: Notice) -> Picture:
-    """Decode a file that `output_shapes` has accepted."""
-    picture = file.read(
-        notice, keep_palette=recipe.only_moves_pixels, reduction=_reduction(file.header, recipe)
-    )
+    """Decode or stream a file that `output_shapes` has accepted."""
+    keep_palette = recipe.only_moves_pixels
+    # With a wrapped edge, the first rows of the result need the last of the source.
+    in_order = recipe.operation.reads_downwards and recipe.edge != "wrap"
+    picture = file.stream(notice, keep_palette=keep_palette) if in_order else None
+    if picture is None:
+        reduction = _reduction(file.header, recipe)
+        picture = file.read(notice, keep_palette=keep_palette, reduction=reduction)
     return picture if _palette_has_depth(picture, recipe) else picture.expanded()
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resamp.arrays import Array
 from resamp.choices import Edge
 from resamp.core.method import Method
 from resamp.core.resize.zoom import zoom_raster
@@ -17,6 +16,7 @@ from resamp.core.sampling import Sampling
 from resamp.geometry.movement import Movement
 from resamp.geometry.sizes import Shape, Sizing
 from resamp.image.raster import Raster
+from resamp.image.streamed import Samples, paced
 
 
 class Frame(NamedTuple):
@@ -26,7 +26,7 @@ class Frame(NamedTuple):
     corner lies at `origin`, an (x, y) in samples.
     """
 
-    samples: Array
+    samples: Samples
     full_size: Shape
     reduction: int
     origin: tuple[float, float]
@@ -42,6 +42,11 @@ class Operation(ABC):
     @property
     def only_moves_pixels(self) -> bool:
         """Whether it does no arithmetic, whatever the method."""
+        return False
+
+    @property
+    def reads_downwards(self) -> bool:
+        """Whether each band of the result needs only a few rows, lower than the last band's."""
         return False
 
     def leaves_alone(self, source: Shape) -> bool:
@@ -75,6 +80,10 @@ class Zoom(Operation):
 
     sizing: Sizing
 
+    @property
+    def reads_downwards(self) -> bool:
+        return True
+
     def leaves_alone(self, source: Shape) -> bool:
         return self.sizing.shrink_only and self.movement(source).is_identity
 
@@ -100,6 +109,5 @@ class Zoom(Operation):
         layout, (left, top) = self.sizing.layout(frame.full_size), frame.origin
         rows = layout.rows.reduced(frame.reduction, top)
         columns = layout.columns.reduced(frame.reduction, left)
-        return zoom_raster(
-            frame.samples, layout._replace(rows=rows, columns=columns), method, sampling
-        )
+        layout = layout._replace(rows=rows, columns=columns)
+        return paced(zoom_raster(frame.samples, layout, method, sampling), frame.samples)

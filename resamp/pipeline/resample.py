@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from resamp.arrays import Array, full_scale
+from resamp.arrays import full_scale
 from resamp.choices import Depth
 from resamp.colour.curves import power_curve
 from resamp.core.method import settle
@@ -15,6 +15,7 @@ from resamp.core.sampling import Sampling
 from resamp.errors import Notice
 from resamp.image.picture import Picture
 from resamp.image.raster import Raster
+from resamp.image.streamed import Samples, in_bands
 from resamp.pipeline.background import with_backdrop
 from resamp.pipeline.operations import Frame
 from resamp.pipeline.recipe import Recipe
@@ -29,7 +30,7 @@ def resample(picture: Picture, recipe: Recipe, notice: Notice) -> Picture:
     asked = recipe.background and recipe.edge == "constant"
     if asked or recipe.operation.shows_background(recipe.edge):
         picture, backgrounds = with_backdrop(picture, recipe.background, notice)
-    method, sampling, images = recipe.method, _sampling(picture, recipe, notice), picture.arrays()
+    method, sampling, images = recipe.method, _sampling(picture, recipe, notice), picture.images()
     if picture.animated and not recipe.only_moves_pixels:
         # Frames that each decided for themselves would flicker. Pages are separate pictures.
         method = settle(method, images, sampling)
@@ -62,13 +63,22 @@ def _sampling(picture: Picture, recipe: Recipe, notice: Notice) -> Sampling:
     )
 
 
-def _dtype(image: Array, depth: Depth | None, notice: Notice) -> np.dtype[Any] | None:
+def _dtype(image: Samples, depth: Depth | None, notice: Notice) -> np.dtype[Any] | None:
     """The dtype that --depth asks for; None if the image has that depth already."""
     present = "float" if image.dtype.kind == "f" else str(8 * image.dtype.itemsize)
     if depth is None or (depth == present and image.dtype.kind != "b"):
         return None
     if depth == "float":
         return np.dtype(np.float32)
-    if not (image.min() >= 0 and image.max() <= full_scale(image.dtype)):
+    if not _is_in_range(image):
         notice(f"--depth {depth} clips the samples that are not between black and white")
     return np.dtype(f"uint{depth}")
+
+
+def _is_in_range(image: Samples) -> bool:
+    """Whether all samples are between black and white."""
+    if image.dtype.kind in "ub":
+        return True
+    white = full_scale(image.dtype)
+    verdicts = list(in_bands(image).map(lambda _, band: band.min() >= 0 and band.max() <= white))
+    return all(verdicts)

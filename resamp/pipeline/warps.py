@@ -22,6 +22,7 @@ from resamp.geometry.movement import Movement
 from resamp.geometry.sizes import Shape
 from resamp.geometry.transforms import Placement, Transform
 from resamp.image.raster import Raster
+from resamp.image.streamed import whole
 from resamp.pipeline.operations import Frame, Operation
 
 
@@ -50,7 +51,7 @@ class Rotate(Operation):
         return edge == "constant" and self.canvas != "crop" and not upright
 
     def raster(self, frame: Frame, method: Method, sampling: Sampling) -> Raster:
-        return rotate_raster(frame.samples, self.degrees, self.canvas, method, sampling)
+        return rotate_raster(whole(frame.samples), self.degrees, self.canvas, method, sampling)
 
 
 Maker: TypeAlias = Callable[[Shape, Shape], Transform]
@@ -92,7 +93,7 @@ class Warp(Operation):
         return True
 
     def raster(self, frame: Frame, method: Method, sampling: Sampling) -> Raster:
-        return warp_raster(frame.samples, self._placed(frame.full_size), method, sampling)
+        return warp_raster(whole(frame.samples), self._placed(frame.full_size), method, sampling)
 
     def _placed(self, source: Shape) -> Placement:
         transform = self.transform

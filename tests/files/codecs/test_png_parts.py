@@ -22,7 +22,7 @@ from files.support import (
 )
 from PIL import Image
 
-from resamp.files.codecs.png import rows, text
+from resamp.files.codecs.png import text
 
 PLAIN = saved(smooth(), "PNG")
 STILL_TRUE = {
@@ -134,7 +134,7 @@ def test_a_very_long_deep_image_is_read_back(shape):
 
 
 @pytest.mark.parametrize("name", ["basi2c16", "basi4a16", "basi6a16", "basn6a16"])
-def test_the_decoder_of_long_images_agrees_with_libpng(images, monkeypatch, name):
-    monkeypatch.setattr(rows, "_LONGEST_LIBPNG_SIDE", 0)
+def test_deep_rows_agree_with_libpng_without_the_extension(images, monkeypatch, name):
+    monkeypatch.setenv("RESAMP_ENGINE", "numpy")
     data = (images / "pngsuite" / f"{name}.png").read_bytes()
     assert_same(pixels(data), imagecodecs.png_decode(data))

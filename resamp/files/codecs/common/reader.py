@@ -22,6 +22,8 @@ from resamp.files.codecs.common.damage import DamageError
 from resamp.files.formats import HEAD_BYTES, Format, sniff
 from resamp.image.orientation import upright
 from resamp.image.picture import Picture
+from resamp.image.row_window import Blocks
+from resamp.image.streamed import Samples
 from resamp.metadata.model import Metadata
 
 T = TypeVar("T")
@@ -94,6 +96,10 @@ class Reader(PluginV3):
         """Every frame in order."""
         return map(self.decode, range(len(self.layouts)))
 
+    def blocks(self) -> list[Blocks] | None:
+        """How each frame is decoded a few rows at a time, if this file's can be."""
+        return None
+
     def palette_of(self, index: int) -> Array | None:
         """The (entries, channels) that a decoded frame's indices refer to, if it has indices."""
         return self.palette
@@ -106,8 +112,8 @@ class Reader(PluginV3):
         """The fields of the `Picture` that its arrays, palette and metadata do not imply."""
         return {}
 
-    def picture(self, frames: Iterator[Array], reduction: int = 1) -> Picture:
-        """The upright picture of the frames that `iter` yields with `keep_palette`."""
+    def picture(self, frames: Iterable[Samples], reduction: int = 1) -> Picture:
+        """The upright picture of the frames that `iter` yields with `keep_palette`, or streams."""
         arrays = list(frames)
         fields = self.picture_fields()
         if reduction > 1:

@@ -4,7 +4,7 @@ imageio's plugin would not do (see `common.pillow`): it cannot decode at a reduc
 12-bit samples, and passes over missing data.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ from resamp.files.codecs.jpeg.segments import APP0, Segment, segments_of, split
 from resamp.files.formats import JPEG
 from resamp.image.orientation import upright_size
 from resamp.image.picture import Model, Picture
+from resamp.image.streamed import Samples
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
 from resamp.metadata.quantisation import Quantisation
@@ -80,7 +81,7 @@ class JpegReader(Reader):
     def picture_fields(self) -> dict[str, Any]:
         return {"model": Model(len(self._frame.channels)), "lossless": self._frame.lossless}
 
-    def picture(self, frames: Iterator[Array], reduction: int = 1) -> Picture:
+    def picture(self, frames: Iterable[Samples], reduction: int = 1) -> Picture:
         picture = super().picture(frames, reduction)
         tables = self._quantisation
         if tables and upright_size((0, 1), self.layouts[0].orientation) != (0, 1):

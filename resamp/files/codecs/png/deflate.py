@@ -41,24 +41,24 @@ def compressed_rows(frame: Raster, bits: int, level: int | None) -> Generator[by
     """Yield the pieces of the stream. Without a zlib `level`, speed comes first."""
     height, width, channels = frame.shape
     step = max(1, channels * bits // 8)
-    frame = _in_long_bands(frame)
+    band_height = _long_band(frame)
     if level is None and height * width * step <= _SMALL_IMAGE:
         level = 6
 
     def compress(top: int, band: Array) -> tuple[bytes, int, int]:
         rows = _packed(band, bits)
         if level is None:
-            residuals, data = _quick(rows, step, top // frame.band_height)
+            residuals, data = _quick(rows, step, top // band_height)
         else:
             residuals, data = _thorough(rows, step, level)
         return data, isal_zlib.adler32(residuals.data), residuals.size
 
     total = zlib.adler32(b"")
-    with closing(frame.map(compress)) as bands:
+    with closing(frame.map_joined(compress, band_height)) as bands:
         for number, (data, checksum, length) in enumerate(bands, 1):
             total = _joined_checksum(total, checksum, length)
             # libpng refuses an animation in which the stream's end has a chunk to itself.
-            last = number * frame.band_height >= height
+            last = number * band_height >= height
             tail = _LAST_BLOCK + total.to_bytes(4) if last else b""
             yield b"".join([_ZLIB_HEADER if number == 1 else b"", data, tail])
 
@@ -128,16 +128,11 @@ def _zlib(residuals: Array, level: int, strategy: int = zlib.Z_DEFAULT_STRATEGY)
     return deflater.compress(residuals.data) + deflater.flush(zlib.Z_SYNC_FLUSH)
 
 
-def _in_long_bands(frame: Raster) -> Raster:
-    """Join short bands: each costs a poorly predicted first row and its own code tables."""
+def _long_band(frame: Raster) -> int:
+    """How many rows to code together. A band costs a poorly predicted row and its code tables."""
     short, row = frame.band_height, frame.shape[1] * frame.shape[2]
     wanted = min(max(_GOOD_ROWS * row, _LEAST_BAND), _MOST_BAND)
-
-    def render(top: int, out: Array) -> None:
-        for offset in range(0, len(out), short):
-            frame.render(top + offset, out[offset : offset + short])
-
-    return Raster(frame.shape, frame.dtype, short * max(1, round(wanted / row / short)), render)
+    return short * max(1, round(wanted / row / short))
 
 
 def _packed(band: Array, bits: int) -> Array:

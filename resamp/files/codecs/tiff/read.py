@@ -5,7 +5,7 @@ parse them twice to learn where tags and strips lie. It also groups pages into s
 file that is cut off between two pages for a whole one.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from resamp.arrays import Array
@@ -25,6 +25,7 @@ from resamp.files.formats import HEAD_BYTES, TIFF, has_dicom_signature
 from resamp.image.orientation import upright
 from resamp.image.pages import joined
 from resamp.image.picture import Picture
+from resamp.image.streamed import Samples
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
 
@@ -107,12 +108,12 @@ class TiffReader(Reader):
     def metadata_of(self, index: int) -> Metadata:
         return self._frames[index].metadata
 
-    def picture(self, frames: Iterator[Array], reduction: int = 1) -> Picture:
+    def picture(self, frames: Iterable[Samples], reduction: int = 1) -> Picture:
         pages = [_upright_page(*pair) for pair in zip(frames, self._frames, strict=True)]
         return joined(pages, self.notices.append)
 
 
-def _upright_page(pixels: Array, frame: _Frame) -> Picture:
+def _upright_page(pixels: Samples, frame: _Frame) -> Picture:
     form = frame.form
     stored = Picture.of(
         [pixels],
