@@ -1,80 +1,87 @@
-"""Run the races and print the report as Markdown. Exits with 1 if any outputs disagree."""
+"""Run the chosen rows and print their tables. Exits with 1 if any outputs disagree."""
 
 import os
+import platform
 import sys
 import tempfile
+import time
+from importlib.metadata import version
 from pathlib import Path
 
 import click
 
-from benchmarks import calls, commands, pictures
-from benchmarks.measuring import Race, Result
+from benchmarks import pictures, rows
+from benchmarks.contenders import CommandError
+from benchmarks.inputs import Inputs
+from benchmarks.measuring import Outcome, measure
+from benchmarks.tables import fill_page, make_tables
 
-RACES = {make.__name__: make for make in commands.RACES + calls.RACES}
+_PAGE = Path(__file__).parents[1] / "docs/speed.md"
+_PACKAGES = ["NumPy", "Pillow", "opencv-python-headless", "pyvips-binary", "cykooz.resizer"]
+_QUICK_TIMES, _LARGE_TIMES = 1 / 100, 10
 
 
-@click.command()
-@click.argument("only", nargs=-1, type=click.Choice(list(RACES)))
+@click.command(epilog=f"Rows: {', '.join(rows.FULL)}.")
+@click.argument("names", nargs=-1, type=click.Choice(["default", *rows.FULL]), metavar="[ROW]...")
+@click.option("--full", is_flag=True, help="Run every row.")
+@click.option("--write", is_flag=True, help="Replace the tables in docs/speed.md.")
+@click.option("--quick", is_flag=True, help="Only check that the rows work: once, on small inputs.")
+@click.option("--large", is_flag=True, help="Take ten times the pixels, or the files.")
 @click.option(
-    "--rounds", default=15, show_default=True, help="A fifth as many at ten times the size."
+    "--patience",
+    default=1.0,
+    type=click.FloatRange(min=0),
+    help="Multiply the time given to repeated runs.",
 )
-@click.option("--large/--no-large", default=True, help="Also run at ten times the size.")
-def main(only: tuple[str, ...], rounds: int, large: bool) -> None:
-    """Time resamp and its peers on the same work."""
-    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    print(f"Photos: {pictures.origin()}. Cores: {os.cpu_count()}.")
-    verdicts, agree = [], True
-    for name in only or RACES:
-        results = []
-        for times in (1, 10) if large else (1,):
-            with tempfile.TemporaryDirectory() as folder:
-                race = RACES[name](Path(folder), times)
-                results.append(race.run(rounds if times == 1 else max(1, rounds // 5)))
-                if times == 1:
-                    verdicts += _verdicts(race, results[0])
-            agree &= all(result.psnr >= race.agreement for result in results[-1].values())
-        _print_race(race, *results)
-        if large:
-            ours = [n for n in results[0] if n.startswith("resamp")]
-            growth = max(results[1][n].seconds / results[0][n].seconds for n in ours)
-            verdicts.append((race.title, "time at ten times the size", growth, 11))
-    print("\n| Work | Measure | Result | Target | |\n|---|---|--:|--:|---|")
-    for title, what, value, most in verdicts:
-        verdict = "met" if value <= most else "**missed**"
-        print(f"| {title} | {what} | {value:.2f} | {most:g} | {verdict} |")
-    if not agree:
-        sys.exit("Some outputs disagree: see the dB column.")
-
-
-def _verdicts(race: Race, results: dict[str, Result]) -> list[tuple[str, str, float, float]]:
-    found = []
-    for target in race.targets:
-        peer = min(target.peers, key=lambda name: results[name].seconds)
-        ratio = results[target.who].seconds / results[peer].seconds
-        found.append((race.title, f"{target.who} / {peer}", ratio, target.most))
-    return found + ([(race.title, *race.figure(results))] if race.figure else [])
-
-
-def _print_race(
-    race: Race, usual: dict[str, Result], large: dict[str, Result] | None = None
+def main(
+    names: tuple[str, ...], full: bool, write: bool, quick: bool, large: bool, patience: float
 ) -> None:
-    print(f"\n### {race.title}\n")
-    print("| | ms | ratio | MiB | kB | dB | ms, x10 | MiB, x10 |\n|---" + "|--:" * 7 + "|")
-    first = next(iter(usual.values()))
-    for name, result in usual.items():
-        cells = [
-            name,
-            f"{1000 * result.seconds:.0f}",
-            f"{result.seconds / first.seconds:.2f}",
-            f"{result.mebibytes:.0f}",
-            f"{result.size / 1000:.0f}" if result.size else "",
-            "" if result is first else f"{result.psnr:.0f}",
+    """Time resamp and its peers on the same work. The ROW `default` stands for the usual rows."""
+    wanted = set(rows.FULL if full else names or ["default"])
+    if "default" in wanted:
+        wanted |= set(rows.DEFAULT)
+    if write and (quick or large or not wanted >= set(rows.DEFAULT)):
+        raise click.UsageError("--write needs all the default rows, at their usual size.")
+    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    times = _QUICK_TIMES if quick else _LARGE_TIMES if large else 1
+    outcomes, faults = _run([n for n in rows.FULL if n in wanted], times, 0 if quick else patience)
+    blocks = {"setting": _setting(times), **make_tables(outcomes)}
+    print("\n\n".join(filter(None, blocks.values())))
+    if faults:
+        sys.exit("\n".join(faults))
+    if write:
+        _PAGE.write_text(fill_page(_PAGE.read_text(), blocks))
+
+
+def _run(names: list[str], times: float, patience: float) -> tuple[list[Outcome], list[str]]:
+    """The outcomes, and a line for each failure of ours and each output that disagrees."""
+    outcomes, faults = [], []
+    for name in names:
+        start = time.perf_counter()
+        with tempfile.TemporaryDirectory() as folder:
+            race = rows.FULL[name](Inputs(Path(folder), times))
+            try:
+                outcome = measure(race, patience)
+            except CommandError as error:
+                faults.append(f"{name} failed: {error}")
+                continue
+        outcomes.append(outcome)
+        faults += [
+            f"{name}: {contender} agrees to {result.psnr:.1f} dB, below {race.agreement:g}"
+            for contender, result in outcome.results.items()
+            if not result.psnr >= race.agreement
         ]
-        if large and name in large:
-            cells += [f"{1000 * large[name].seconds:.0f}", f"{large[name].mebibytes:.0f}"]
-        else:
-            cells += ["refused" if large else "", ""]
-        print("| " + " | ".join(cells) + " |", flush=True)
+        print(f"{name} took {time.perf_counter() - start:.0f} s", file=sys.stderr)
+    return outcomes, faults
+
+
+def _setting(times: float) -> str:
+    packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES)
+    sizes = "" if times == 1 else f" Inputs are {times:g} times the size that the tables name."
+    return (
+        f"Cores: {len(os.sched_getaffinity(0))}. Photos: {pictures.origin()}. "
+        f"Python {platform.python_version()}, {packages}.{sizes}"
+    )
 
 
 main()

@@ -1,128 +1,111 @@
-"""Contenders, and timing them in turn."""
+"""Timing a race's contenders in turn, and comparing their outputs."""
 
-import ctypes
-import re
+import math
 import statistics
-import subprocess
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
-from PIL import Image
 
+from benchmarks.contenders import CommandError
+from benchmarks.race import ENGINES, NATIVE, Kind, Race
 from resamp.arrays import Array
 
-Image.MAX_IMAGE_PIXELS = None
+# The seconds of timed runs for the native engine, and as many for the peer it is compared with.
+_BUDGETS: dict[Kind, float] = {"commands": 3, "calls": 1}
+_OTHERS_SHARE = 0.4  # of that budget, for each other contender
+_FEWEST_RUNS, _MOST_RUNS = 3, 200
+_BORDER, _STEP = 16, 3  # outputs are compared at every third pixel, this far from the borders
 
 
 @dataclass(frozen=True)
 class Result:
-    """`psnr` is the agreement with the first contender; `size` is the bytes written, if any."""
+    """`seconds` is the median of `runs`, and `psnr` the agreement with the native engine."""
 
     seconds: float
+    runs: int
     mebibytes: float
     size: int | None
     psnr: float
 
 
 @dataclass(frozen=True)
-class Command:
-    """A shell command, run in `folder`, that writes `output`. Memory is its largest process's."""
-
-    line: str
-    folder: Path
-    output: str
-
-    def run(self) -> None:
-        """Do the work once."""
-        subprocess.run(self.line, shell=True, cwd=self.folder, check=True, capture_output=True)
-
-    def inspect(self) -> tuple[Array, float, int | None]:
-        """Do it once more, for its pixels, peak MiB and bytes. The output is then removed."""
-        timed = ["/usr/bin/time", "-f", "%M", "sh", "-c", self.line]
-        done = subprocess.run(timed, cwd=self.folder, check=True, capture_output=True, text=True)
-        path = self.folder / self.output
-        with Image.open(path) as image:
-            pixels = np.asarray(image.convert("RGB"))
-        size = path.stat().st_size
-        path.unlink()
-        return pixels, int(done.stderr.split()[-1]) / 1024, size
-
-
-@dataclass(frozen=True)
-class Call:
-    """A function that returns an image. Memory is what the process grows by, result included."""
-
-    run: Callable[[], Any]
-
-    def inspect(self) -> tuple[Array, float, int | None]:
-        """Do the work for its pixels and peak MiB."""
-        self.run()
-        ctypes.CDLL(None).malloc_trim(0)
-        Path("/proc/self/clear_refs").write_text("5")
-        before = _peak()
-        image = self.run()
-        grown = _peak() - before
-        return np.asarray(image), grown, None
-
-
-def _peak() -> float:
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
-
-
-@dataclass(frozen=True)
-class Target:
-    """The time of `who` is at most `most` times that of the fastest of `peers`."""
-
-    who: str
-    peers: tuple[str, ...]
-    most: float
-
-
-@dataclass(frozen=True)
-class Race:
-    """The same work for each contender, ours first. Results must agree to `agreement` dB.
-
-    `figure` gives one more measurement as (what, value, most).
-    """
+class Outcome:
+    """A race's results, which lack any peer that refused the work."""
 
     title: str
-    contenders: dict[str, Command | Call]
-    targets: list[Target] = field(default_factory=list)
-    agreement: float = 30
-    figure: Callable[[dict[str, Result]], tuple[str, float, float]] | None = None
+    kind: Kind
+    results: Mapping[str, Result]
+    against: str | None = None
+    refused: tuple[str, ...] = ()
 
-    def run(self, rounds: int) -> dict[str, Result]:
-        """Medians, with the contenders taking turns so that a busy machine slows all alike.
-
-        A peer that refuses the work is left out.
-        """
-        facts, ours = {}, None
-        for name, contender in self.contenders.items():
-            try:
-                pixels, mebibytes, size = contender.inspect()
-            except subprocess.CalledProcessError:
-                if name.startswith("resamp"):
-                    raise
-                continue
-            ours = pixels if ours is None else ours
-            facts[name] = mebibytes, size, _psnr(ours, pixels)
-        times: dict[str, list[float]] = {name: [] for name in facts}
-        for _ in range(rounds):
-            for name, taken in times.items():
-                start = time.perf_counter()
-                self.contenders[name].run()
-                taken.append(time.perf_counter() - start)
-        return {name: Result(statistics.median(times[name]), *facts[name]) for name in facts}
+    def rival(self) -> str:
+        """The peer that the ratios are taken against."""
+        peers = [name for name in self.results if name not in ENGINES]
+        fastest = min(peers, key=lambda name: self.results[name].seconds, default="every peer")
+        return self.against or fastest
 
 
-def _psnr(ours: Array, theirs: Array) -> float:
+def measure(race: Race, patience: float) -> Outcome:
+    """Inspect each contender, then time them in turn so that a busy machine slows all alike.
+
+    `patience` multiplies the time budgets. If it is zero, or the race is about memory, the
+    inspection is the only run.
+    """
+    first = _inspect(race)
+    if not patience or race.kind == "memory":
+        return first
+    budget, leading = _BUDGETS[race.kind] * patience, (NATIVE, first.rival())
+    counts = {
+        name: count_runs(result.seconds, budget, leading=name in leading)
+        for name, result in first.results.items()
+    }
+    times: dict[str, list[float]] = {name: [] for name in counts}
+    for name in take_turns(counts):
+        times[name].append(race.contenders[name].time())
+    results = {
+        name: replace(result, seconds=statistics.median(times[name]), runs=counts[name])
+        for name, result in first.results.items()
+    }
+    return replace(first, results=results)
+
+
+def count_runs(seconds: float, budget: float, *, leading: bool) -> int:
+    """How often to run work that takes `seconds`. The pair in the headline ratio get the most."""
+    fewest, share = (_FEWEST_RUNS, 1) if leading else (1, _OTHERS_SHARE)
+    return min(max(round(budget * share / seconds), fewest), _MOST_RUNS)
+
+
+def take_turns(counts: Mapping[str, int]) -> list[str]:
+    """An order of runs that spreads each contender's evenly over the whole race."""
+    turns = [((run + 0.5) / count, name) for name, count in counts.items() for run in range(count)]
+    return [name for _, name in sorted(turns, key=lambda turn: turn[0])]
+
+
+def psnr(ours: Array, theirs: Array) -> float:
     """On a sample of the pixels, away from the borders, which each tool treats its own way."""
-    if ours.shape != theirs.shape:
+    if ours.shape != theirs.shape or ours.dtype != theirs.dtype:
         return 0
-    a, b = (image[16:-16:3, 16:-16:3].astype(np.float32) for image in (ours, theirs))
-    error = float(((a - b) ** 2).mean())
-    return 10 * np.log10(255**2 / error) if error else np.inf
+    inside = slice(_BORDER, -_BORDER, _STEP)
+    difference = ours[inside, inside].astype(np.float32) - theirs[inside, inside]
+    error = float((difference**2).mean())
+    white = np.iinfo(ours.dtype).max if ours.dtype.kind in "iu" else 1
+    return 10 * math.log10(white**2 / error) if error else math.inf
+
+
+def _inspect(race: Race) -> Outcome:
+    results, refused, reference = {}, [], None
+    for name, contender in race.contenders.items():
+        try:
+            trial = contender.inspect()
+        except CommandError as error:
+            if name in ENGINES:
+                raise
+            print(f"{name} refused: {error}", file=sys.stderr)
+            refused.append(name)
+            continue
+        reference = trial.pixels if reference is None else reference
+        agreement = psnr(reference, trial.pixels)
+        results[name] = Result(trial.seconds, 1, trial.mebibytes, trial.size, agreement)
+    return Outcome(race.title, race.kind, results, race.against, tuple(refused))

@@ -15,16 +15,17 @@ _FOLDER = Path(os.environ.get("PHOTOS", Path(__file__).parents[2] / "shared/imag
 
 def origin() -> str:
     """Where the photos come from, for the report."""
-    return f"the PNGs in {_FOLDER.name}/" if _files() else "synthetic, since PHOTOS names no folder"
+    return f"the PNGs in {_FOLDER.name}/" if files() else "synthetic, since PHOTOS names no folder"
 
 
-def _files() -> list[Path]:
+def files() -> list[Path]:
+    """The photos that the mosaics are made of."""
     return sorted(_FOLDER.glob("*.png"))
 
 
 @cache
 def _tiles() -> list[Array]:
-    photos = [Image.open(path).convert("RGB") for path in _files()]
+    photos = [Image.open(path).convert("RGB") for path in files()]
     lying = [p if p.width >= p.height else p.transpose(Image.Transpose.ROTATE_90) for p in photos]
     return [np.asarray(photo.resize(_TILE)) for photo in lying] or [_clouds(n) for n in range(12)]
 
@@ -35,7 +36,7 @@ def _clouds(seed: int) -> Array:
     frequency = np.hypot(np.fft.fftfreq(_TILE[1])[:, None], np.fft.rfftfreq(_TILE[0])) + 0.002
     planes = np.fft.irfft2(np.fft.rfft2(noise) / frequency**1.3)
     colour = (planes[0] + 0.3 * planes[1:]).transpose(1, 2, 0)
-    return (128 + 45 * colour / colour.std()).clip(0, 255).astype(np.uint8)
+    return np.asarray(128 + 45 * colour / colour.std()).clip(0, 255).astype(np.uint8)
 
 
 def photo(width: int, height: int, first: int = 0) -> Array:
