@@ -7,11 +7,7 @@ simplejpeg does not: below quality 96 it uses the less accurate transform, whate
 from dataclasses import replace
 from typing import BinaryIO
 
-import numpy as np
-
-from resamp.arrays import Array
 from resamp.errors import Notice
-from resamp.files.codecs.common.damage import library_encoding
 from resamp.files.codecs.common.quality import at_best_quality
 from resamp.files.codecs.jpeg.metadata import segments_for
 from resamp.files.codecs.jpeg.segments import DENSITY, Segment, joined, split
@@ -26,7 +22,6 @@ _FULL_CHROMA_FROM = 90
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
     """Write a baseline JPEG, with the picture's own tables if it has any and no quality is set."""
-    [pixels] = picture.arrays()
     free = options.quality is None and options.max_bytes is None
     if free and picture.lossless and picture.source_format == JPEG.name:
         notice("wrote a lossy JPEG from a lossless one; PNG and TIFF lose nothing")
@@ -47,29 +42,30 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     if stored:
         from resamp.files.codecs.jpeg.own_tables import encoded
 
-        stream.write(file_of(encoded(pixels, stored)))
+        stream.write(file_of(encoded(picture.arrays()[0], stored)))
     else:
+        if options.max_bytes is not None:  # Several qualities will be tried on the same pixels.
+            picture = picture.with_arrays(picture.arrays())
 
         def at(quality: int) -> bytes:
-            return file_of(split(_at_quality(picture, pixels, quality))[0])
+            return file_of(_at_quality(picture, quality))
 
         stream.write(at_best_quality(at, options, DEFAULT_QUALITY))
     stream.write(video)
 
 
-def _at_quality(picture: Picture, pixels: Array, quality: int) -> bytes:
+def _at_quality(picture: Picture, quality: int) -> list[Segment]:
     if picture.model == Model.CMYK:
         from PIL import JpegImagePlugin  # noqa: F401 (Importing it registers the encoder.)
 
         from resamp.files.codecs.common import pillow
 
-        return pillow.encode(picture, [pixels], JPEG, quality=quality, subsampling="4:4:4")
-    from imagecodecs import jpeg8_encode
+        data = pillow.encode(picture, picture.arrays(), JPEG, quality=quality, subsampling="4:4:4")
+        return split(data)[0]
+    from resamp.files.codecs.jpeg.strips import encoded
 
-    full = quality >= _FULL_CHROMA_FROM or picture.model == Model.GREY
-    samples = np.ascontiguousarray(pixels)
-    with library_encoding(JPEG):
-        return bytes(jpeg8_encode(samples, quality, subsampling="444" if full else "420"))
+    full_chroma = quality >= _FULL_CHROMA_FROM or picture.model == Model.GREY
+    return encoded(picture.frames[0], quality, full_chroma)
 
 
 def _with_video(
