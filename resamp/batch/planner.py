@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +11,8 @@ from resamp.batch import clashes
 from resamp.batch.destinations import Destination
 from resamp.batch.inputs import Input, find_inputs
 from resamp.batch.jobs import Job, Outcome, cause_of, stamp_of
-from resamp.errors import FileError, ResampError
+from resamp.errors import FileError, ResampError, os_cause
+from resamp.files.descriptors import descriptor_named
 from resamp.files.formats import JPEG, PNG, TIFF, Format, format_named
 from resamp.files.read import probe
 from resamp.geometry.sizes import Shape
@@ -30,8 +30,7 @@ class Plan(NamedTuple):
     settled: list[Outcome]
 
 
-@dataclass(frozen=True)
-class Planner:
+class Planner(NamedTuple):
     """`format_name` is what was given to --format."""
 
     destination: Destination
@@ -71,6 +70,8 @@ class Planner:
             format = _STAND_INS.get(own.name, PNG)
             remark = f"written as {format.label}, since {own.label} is only read"
         target = self._target(one, format)
+        if target:
+            _check_descriptor(target)
         suffix = target.suffix if target else ""
         if format_named(suffix) not in (None, format):
             remark = f"written as {format.label}, although the name ends in {suffix}"
@@ -115,6 +116,15 @@ class Planner:
             return {"dir": folder, "stem": stem, "ext": extension, "kernel": kernel}[field]
 
         return destination.filled(value_of)
+
+
+def _check_descriptor(target: Path) -> None:
+    """Refuse a name for a closed descriptor now, before a worker's pipe takes its number."""
+    if (descriptor := descriptor_named(target)) is not None:
+        try:
+            os.fstat(descriptor)
+        except OSError as error:
+            raise FileError(f"cannot write {target}: {os_cause(error)}") from None
 
 
 def _replacement(one: Input, own: Format, chosen: Format | None) -> Job:

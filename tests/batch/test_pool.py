@@ -130,3 +130,12 @@ def test_a_stopped_run_in_place_says_which_files_are_done(noise, seen, number, s
         ],
     )
     assert [len(seen(path)) for path in sorted(Path("in").iterdir())] == [40, 40, 7, 20]
+
+
+@pytest.mark.parametrize("number", range(3, 7))
+def test_a_closed_descriptor_is_not_taken_for_a_workers_pipe(noise, start, number):
+    noise("a.png")
+    command = start(f"zoom -s 2 a.png /dev/fd/{number} --format png")
+    _, errors = command.communicate(timeout=30)
+    line = f"resamp: a.png: cannot write /dev/fd/{number}: bad file descriptor\n"
+    assert (command.returncode, errors.decode()) == (1, line)
