@@ -1,8 +1,7 @@
 """What runs jobs, and the simplest way to: one after another, in this process."""
 
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 from resamp import threads
 from resamp.batch.jobs import Job, Outcome, run_job
@@ -19,8 +18,7 @@ class Executor(Protocol):
         """Yield one outcome for each job, as they finish. Closing the generator stops the work."""
 
 
-@dataclass(frozen=True)
-class InThisProcess:
+class InThisProcess(NamedTuple):
     """One file at a time, each on all of `cores`. A decoder's crash ends the process."""
 
     cores: int

@@ -5,15 +5,13 @@ import threading
 from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import NamedTuple
 
 from resamp import threads
 from resamp.batch.executors import RowProgress
 from resamp.batch.jobs import Job, Outcome, run_job
-from resamp.batch.worker import Worker
+from resamp.batch.worker import Connection, Worker, with_news
 from resamp.files.atomic import remove_leftovers
 from resamp.pipeline.recipe import Recipe
 
@@ -31,8 +29,7 @@ class _Advance(NamedTuple):
     total: int
 
 
-@dataclass(frozen=True)
-class WorkerPool:
+class WorkerPool(NamedTuple):
     """Workers that share `cores`, and work on as many files at once as `memory` holds."""
 
     cores: int
@@ -47,14 +44,13 @@ class WorkerPool:
             run.stop()
 
 
-@dataclass(eq=False)
 class _Seat:
     """A worker, the number of the job that it has, and the memory that this job holds."""
 
-    worker: Worker
-    job: int | None = None
-    memory: int = 0
-    jobs_done: int = 0
+    def __init__(self, worker: Worker) -> None:
+        self.worker = worker
+        self.job: int | None = None
+        self.memory = self.jobs_done = 0
 
 
 class _Run:
@@ -71,8 +67,8 @@ class _Run:
         while waiting or self._busy():
             while waiting and len(self._busy()) < self._size:
                 self._give(waiting.popleft())
-            ready = wait([seat.worker.connection for seat in self._busy()])
-            for seat in [seat for seat in self._busy() if seat.worker.connection in ready]:
+            ready = with_news([seat.worker for seat in self._busy()])
+            for seat in [seat for seat in self._busy() if seat.worker in ready]:
                 if outcome := self._hear(seat):
                     yield outcome
             self._grant_memory()

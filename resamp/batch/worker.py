@@ -1,16 +1,16 @@
 """A process that works for the command, so that a decoder's crash cannot end the command itself."""
 
-import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from multiprocessing.connection import Connection
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, Protocol, TypeVar
 
 from resamp import process
+from resamp.batch import forking
 from resamp.errors import FileError, ResampError, describe_bug
 
 R = TypeVar("R")
@@ -18,11 +18,20 @@ R = TypeVar("R")
 CAN_FORK = sys.platform == "linux"
 """Elsewhere a worker has to start Python anew, since forking is absent or unsafe."""
 
-if CAN_FORK:
-    # Loaded with the rest, so that no import is left to fail once a batch is under way.
-    import multiprocessing.popen_fork
-
 _CRASHES = ("SIGSEGV", "SIGBUS", "SIGABRT", "SIGILL", "SIGFPE")
+
+
+class Connection(Protocol):
+    """One end of a pipe between the command and a worker."""
+
+    def send(self, message: object, /) -> None:
+        """Raises OSError if the other end has closed."""
+
+    def recv(self) -> Any:
+        """Wait for the next message. Raises EOFError or OSError if the other end has closed."""
+
+    def close(self) -> None:
+        """Close this end."""
 
 
 class Worker:
@@ -32,14 +41,15 @@ class Worker:
     """
 
     def __init__(self, serve: Callable[..., None], *arguments: Any, quiet: bool = True) -> None:
-        context: Any = multiprocessing.get_context("fork" if CAN_FORK else "spawn")
+        main = partial(_main, serve, arguments, quiet)
+        self._process: Any
         self.connection: Connection
-        self.connection, theirs = context.Pipe()
-        self._process = context.Process(
-            target=_main, args=(serve, theirs, arguments, quiet), daemon=True
-        )
-        with theirs, _holding_interrupts():
-            self._process.start()
+        with _holding_interrupts():
+            if CAN_FORK:
+                self._process = forking.ForkedProcess(main)
+                self.connection = self._process.connection
+            else:
+                self._process, self.connection = _spawned(main)
         self.pid: int = self._process.pid
 
     def end(self) -> None:
@@ -69,6 +79,15 @@ class Worker:
         return next((each.name for each in signal.Signals if each == -self._process.exitcode), "")
 
 
+def with_news(workers: Sequence[Worker]) -> list[Worker]:
+    """Wait until some of the workers have sent a message or died, and return those."""
+    wait: Any = forking.wait
+    if not CAN_FORK:
+        from multiprocessing.connection import wait
+    ready = wait([each.connection for each in workers])
+    return [each for each in workers if each.connection in ready]
+
+
 def call_in_worker(function: Callable[..., R], *arguments: Any) -> R:
     """Call a function that reads a file, in a worker if this process may start one cheaply."""
     if not (CAN_FORK and process.is_ours()):
@@ -95,18 +114,35 @@ def _answer(connection: Connection, function: Callable[..., object], arguments: 
 
 
 def _main(
-    serve: Callable[..., None], connection: Connection, arguments: tuple[Any], quiet: bool
+    serve: Callable[..., None], arguments: tuple[Any, ...], quiet: bool, connection: Connection
 ) -> None:
     process.start_worker(quiet)
-    threading.Thread(target=_end_with_the_command, daemon=True).start()
     serve(connection, *arguments)
 
 
-def _end_with_the_command() -> None:
-    """A command that is killed cannot stop its workers, so each watches for that itself."""
-    if command := multiprocessing.parent_process():
-        command.join()
-        os._exit(1)
+def _spawned(main: Callable[[Connection], None]) -> tuple[Any, Connection]:
+    """A new Python that runs `main`, and the command's end of its pipe."""
+    import multiprocessing
+
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    spawned = context.Process(target=_spawned_main, args=(main, theirs), daemon=True)
+    with theirs:
+        spawned.start()
+    return spawned, ours
+
+
+def _spawned_main(main: Callable[[Connection], None], connection: Connection) -> None:
+    import multiprocessing
+
+    def end_with_the_command() -> None:
+        """A command that is killed cannot stop its workers, so each watches for that itself."""
+        if command := multiprocessing.parent_process():
+            command.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_the_command, daemon=True).start()
+    main(connection)
 
 
 @contextmanager
