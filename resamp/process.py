@@ -4,14 +4,17 @@ Only resamp's own programs, the command line and its workers, may import this mo
 library runs in other people's processes, and leaves them as it found them.
 """
 
+import atexit
 import gc
 import os
 import signal
 import sys
 import warnings
 from functools import cache
+from pathlib import Path
+from typing import Any
 
-from resamp import threads
+from resamp import lazy_imports, threads
 
 _BLAS_VARIABLES = (
     "OPENBLAS_NUM_THREADS",
@@ -24,6 +27,7 @@ _STANDARD_ERROR = 2
 _LARGEST_REUSED_BLOCK = 24 << 20
 
 _ours = False
+_exit_status: int | None = None
 
 
 def is_ours() -> bool:
@@ -35,6 +39,8 @@ def start_command() -> None:
     """Prepare a process that runs one command and then exits. Call it before importing NumPy."""
     global _ours
     _ours = True
+    if _is_the_main_program():
+        atexit.register(_leave_at_once)  # The first handler to be registered runs last.
     # Leaving by an exception lets a half-written file be removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # Imports make many objects and no garbage. Searching them as they load, and again at exit,
@@ -56,17 +62,21 @@ def start_worker(quiet: bool) -> None:
     prepare_for_images()
 
 
-def end_command() -> None:
-    """Make the exit that follows quick and quiet."""
+def end_command(status: int) -> None:
+    """Make the exit that follows, with this status, quick and quiet."""
+    global _exit_status
+    _exit_status = status
     _abandon_broken_streams()
     gc.freeze()
 
 
 def prepare_for_images() -> None:
     """Leave it to our notices to say what is odd, and to --max-pixels what is too large."""
-    from PIL import Image
-
-    Image.MAX_IMAGE_PIXELS = None
+    lazy_imports.when_imported("PIL.Image", _lift_pixel_limit)
+    if _ours:
+        # We use only `imageio.v3` and `imageio.core`. The package's own file takes twice as long
+        # as both, mostly to look up its version.
+        lazy_imports.defer_package_body("imageio")
     warnings.filterwarnings("ignore", module=r"PIL\.|imageio\.")
     warnings.filterwarnings("ignore", message=r"Reading `\.npy`")
     silence_logs("PIL", "imagecodecs", "imageio", "tifffile")
@@ -79,6 +89,23 @@ def silence_logs(*libraries: str) -> None:
 
     for library in libraries:
         logging.getLogger(library).setLevel(logging.CRITICAL)
+
+
+def _lift_pixel_limit(pillow: Any) -> None:
+    pillow.MAX_IMAGE_PIXELS = None
+
+
+def _is_the_main_program() -> bool:
+    """Whether Python was started as `resamp` or `python -m resamp`, not by another's script."""
+    package = getattr(sys.modules.get("__main__"), "__package__", None)
+    return package == "resamp" or Path(sys.argv[0]).name in ("resamp", "resamp.exe")
+
+
+def _leave_at_once() -> None:
+    """Spare Python from freeing every module and object, which the system does far sooner."""
+    if _exit_status is not None:
+        _abandon_broken_streams()
+        os._exit(_exit_status)
 
 
 @cache

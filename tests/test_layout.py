@@ -20,7 +20,7 @@ MODULES = {
 
 # A module may import from its own part of the package, and from the parts on earlier lines.
 LAYERS = """
-cpu_quota
+cpu_quota lazy_imports
 errors choices numerals threads arrays
 checks native
 colour kernels

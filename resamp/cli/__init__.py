@@ -12,7 +12,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit with its status."""
     process.start_command()
     status = run(sys.argv[1:] if arguments is None else arguments)
-    process.end_command()
+    process.end_command(status)
     sys.exit(status)
 
 
@@ -29,11 +29,9 @@ def _run(arguments: Sequence[str]) -> int:
     import click
 
     from resamp.cli.group import resamp
-    from resamp.cli.path_parameters import interpret_paths
     from resamp.cli.reporting import say
     from resamp.errors import ResampError, os_cause
 
-    interpret_paths(resamp)
     try:
         if "_RESAMP_COMPLETE" in os.environ:
             resamp.main([], "resamp")

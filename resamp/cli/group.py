@@ -1,16 +1,31 @@
 """The `resamp` command and its subcommands."""
 
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+
 import click
 
 from resamp import __version__
-from resamp.cli.commands.about import about
-from resamp.cli.commands.compare import compare
-from resamp.cli.commands.fit import fit
-from resamp.cli.commands.kernels import kernels
-from resamp.cli.commands.rotate import rotate
-from resamp.cli.commands.stress import stress
-from resamp.cli.commands.warp import warp
-from resamp.cli.commands.zoom import zoom
+from resamp.cli.path_parameters import interpret_paths
+
+_NAMES = ("zoom", "rotate", "warp", "stress", "compare", "fit", "kernels", "about")
+
+
+class _Subcommands(Mapping[str, click.Command]):
+    """Each is imported when it is asked for, from the module of its name in `commands/`."""
+
+    def __getitem__(self, name: str) -> click.Command:
+        if name not in _NAMES:
+            raise KeyError(name)
+        command: click.Command = getattr(import_module(f"resamp.cli.commands.{name}"), name)
+        interpret_paths(command)
+        return command
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_NAMES)
+
+    def __len__(self) -> int:
+        return len(_NAMES)
 
 
 class _Commands(click.Group):
@@ -25,7 +40,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[zoom, rotate, warp, stress, compare, fit, kernels, about],
+    commands=_Subcommands(),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="""\b
 Examples:

@@ -1,9 +1,8 @@
 """The options that `zoom`, `rotate` and `warp` share, and their typed values."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
 from functools import wraps
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -14,8 +13,7 @@ from resamp.colour.parsing import Backdrop
 from resamp.files.options import MAX_PIXELS
 
 
-@dataclass(frozen=True)
-class ImageOptions:
+class ImageOptions(NamedTuple):
     """The values of the shared options, under the options' own names."""
 
     paths: tuple[str, ...]
@@ -79,7 +77,7 @@ def image_command(
     def decorate(function: Callable[..., None]) -> click.Command:
         @wraps(function)
         def call(**parsed: Any) -> None:
-            shared = {field.name: parsed.pop(field.name) for field in fields(ImageOptions)}
+            shared = {name: parsed.pop(name) for name in ImageOptions._fields}
             function(ImageOptions(**shared), **parsed)
 
         command = click.command(cls=_ImageCommand, epilog=epilog, no_args_is_help=True)(call)

@@ -13,16 +13,15 @@ from resamp.files.descriptors import STANDARD_INPUT, STANDARD_OUTPUT, dash_for, 
 SHELL_EXPANDS_WILDCARDS = os.name != "nt"
 
 
-def interpret_paths(group: click.Group) -> None:
-    """Make every command of the group treat its paths alike."""
-    for command in group.commands.values():
-        for parameter in command.params:
-            if parameter.type is not value_types.PATH:
-                continue
-            if isinstance(parameter, click.Argument):
-                parameter.callback = _batch_paths if parameter.name == "paths" else _inputs
-            elif parameter.name in ("sheet", "plot"):
-                parameter.callback = _figure
+def interpret_paths(command: click.Command) -> None:
+    """Make a command treat its paths as all the others do."""
+    for parameter in command.params:
+        if parameter.type is not value_types.PATH:
+            continue
+        if isinstance(parameter, click.Argument):
+            parameter.callback = _batch_paths if parameter.name == "paths" else _inputs
+        elif parameter.name in ("sheet", "plot"):
+            parameter.callback = _figure
 
 
 def _inputs(_: click.Context, __: click.Parameter, paths: Iterable[str]) -> tuple[str, ...]:

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
-from click.shell_completion import CompletionItem
 
 from resamp.colour.parsing import Backdrop
 from resamp.files.formats import FORMATS, format_named
 from resamp.numerals import name_key, parse_angle, parse_number, with_plain_dashes
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
 
 _BY = r"\s*[x*\N{MULTIPLICATION SIGN}]\s*"
 _SIDE = r"(?:(\d{1,18})(?: ?px)?)?"
@@ -42,7 +44,9 @@ class KernelSpec(click.ParamType):  # type: ignore[type-arg]
 
     def shell_complete(
         self, ctx: click.Context, param: click.Parameter, incomplete: str
-    ) -> list[CompletionItem]:
+    ) -> "list[CompletionItem]":
+        from click.shell_completion import CompletionItem
+
         from resamp.core.methods.catalogue import BY_NAME
 
         uses = {name: entry.use for name, entry in BY_NAME.items()} | dict.fromkeys(

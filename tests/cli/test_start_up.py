@@ -1,0 +1,54 @@
+"""Start-up is most of a small job, so an everyday command imports only what it uses."""
+
+import subprocess
+import sys
+
+import pytest
+
+HEAVY = """
+    PIL.Image tifffile pillow_heif tqdm threadpoolctl distributed matplotlib scipy
+    multiprocessing concurrent subprocess socket asyncio importlib.metadata email xml pyexpat json
+    imageio.v2 imageio.plugins numpy.ma numpy.random numpy.fft numpy.polynomial
+    click.shell_completion resamp.api resamp.lab resamp.core.warp resamp.files.codecs.tiff
+    resamp.cli.commands.warp resamp.cli.commands.compare
+"""
+
+
+def imported_by(line):
+    """What the command and its worker import between them."""
+    command = [sys.executable, "-X", "importtime", "-m", "resamp", *line.split()]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return {each.rpartition("|")[2].strip() for each in done.stderr.splitlines()}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the output is named through /dev")
+@pytest.mark.parametrize(("kind", "codec"), [("jpeg", "simplejpeg"), ("png", "isal")])
+def test_a_plain_zoom_imports_nothing_heavy_that_it_does_not_use(noise, kind, codec):
+    noise(f"in.{kind}")
+    # Only a worker that writes to a device keeps its standard error, where imports are listed.
+    modules = imported_by(f"zoom -s 2 in.{kind} /dev/null --format {kind}")
+    assert codec in modules
+    assert modules & set(HEAVY.split()) == set()
+
+
+def test_pillows_limit_is_lifted_although_pillow_is_imported_late(noise):
+    noise("in.gif")
+    program = """if True:
+        import resamp.cli, sys
+        resamp.cli.run("zoom -s 2 in.gif out.gif".split())
+        print(sys.modules["PIL.Image"].MAX_IMAGE_PIXELS)
+    """
+    assert subprocess.check_output([sys.executable, "-c", program]).strip() == b"None"
+
+
+def test_a_script_that_calls_the_command_ends_in_its_own_way():
+    program = """if True:
+        import atexit, resamp.cli, sys
+        atexit.register(print, "last")
+        try:
+            resamp.cli.main(["--version"])
+        finally:
+            sys.exit(7)
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True)
+    assert (done.returncode, done.stdout.split()[-1]) == (7, b"last")
