@@ -22,6 +22,8 @@ def _groups(process: Path) -> Iterator[Path]:
         if not controllers or "cpu" in controllers.split(","):
             memberships["cgroup" if controllers else "cgroup2"] = Path(group)
     for line in _text(process / "mountinfo").splitlines():
+        if " - cgroup" not in line:  # The pattern is slow, and a container has many mounts.
+            continue
         mount = re.fullmatch(r"(?:\S+ ){3}(\S+) (\S+) .* - (cgroup2?) \S* (\S+)", line)
         if not mount or mount[3] not in memberships:
             continue

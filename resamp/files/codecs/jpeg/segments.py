@@ -5,6 +5,8 @@ import struct
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO, NamedTuple
 
+import numpy as np
+
 from resamp.files.codecs.common.streams import read_exactly
 
 # A segment starts with 0xFF and one of these markers.
@@ -20,6 +22,7 @@ START, END = b"\xff\xd8", b"\xff\xd9"
 SEGMENT_BYTES = 65533
 
 _WITHOUT_DATA = range(0xD0, 0xDA)  # the restart markers, and the file's start and end
+_STRETCH_BYTES = 1 << 16
 _SEGMENT_OR_END = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
 
 
@@ -87,10 +90,21 @@ def split(data: bytes, start: int = 0) -> tuple[list[Segment], int | None]:
         end = at + max(int.from_bytes(data[at : at + 2]), 2)
         if end > len(data):
             return segments, None
-        found = _SEGMENT_OR_END.search(data, end)
+        found = _SEGMENT_OR_END.search(data, _past_plain_data(data, end) if marker == SCAN else end)
         coded = memoryview(data)[end : found.start() if found else None] if marker == SCAN else b""
         segments.append(Segment(marker, data[at + 2 : end], coded))
     return segments, found.end() if found else None
+
+
+def _past_plain_data(data: bytes, at: int) -> int:
+    """Skip the stretches of coded data that hold no marker, far faster than a pattern can."""
+    values = np.frombuffer(data, np.uint8)
+    while at + _STRETCH_BYTES < len(values):
+        stretch = values[at : at + _STRETCH_BYTES + 1]
+        if ((stretch[:-1] == 0xFF) & (stretch[1:] != 0)).any():
+            break
+        at += _STRETCH_BYTES
+    return at
 
 
 def joined(segments: Iterable[Segment]) -> bytes:
