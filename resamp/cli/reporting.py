@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -35,33 +36,19 @@ def as_usage(subject: object = None) -> Iterator[None]:
 
 
 class Progress:
-    """A bar on a terminal, and nothing anywhere else. A `patient` one waits before it shows."""
+    """A bar on a terminal, and nothing anywhere else. A `patient` one waits before it shows.
+
+    tqdm is imported only when the bar appears, since that would be much of a small job's time.
+    """
 
     def __init__(
         self, unit: str, total: int | None = None, *, patient: bool = False, quiet: bool = False
     ) -> None:
+        self.shown = not quiet and sys.stderr.isatty()  # whether there is to be a bar at all
+        self._unit, self._done = unit, 0
+        self._due = time.monotonic() + _PATIENCE_SECONDS
         self._lock = threading.Lock()
-        self._bar: Any = None
-        if not quiet and sys.stderr.isatty():
-            from tqdm import tqdm
-
-            # On a terminal that does not know its size, tqdm would show nothing.
-            columns = lines = 0
-            with suppress(OSError):
-                columns, lines = os.get_terminal_size(sys.stderr.fileno())
-            self._bar = tqdm(
-                unit=unit,
-                total=total,
-                leave=False,
-                delay=_PATIENCE_SECONDS * patient,
-                ncols=(columns or 80) - 1,
-                nrows=lines or 24,
-            )
-
-    @property
-    def shown(self) -> bool:
-        """Whether there is a bar at all."""
-        return self._bar is not None
+        self._bar: Any = _new_bar(unit, 0, total) if self.shown and not patient else None
 
     def __enter__(self) -> "Progress":
         return self
@@ -72,13 +59,29 @@ class Progress:
 
     def advance(self, done: int, total: int) -> None:
         """Count `done` more units, from any thread."""
-        if self._bar is not None:
-            with self._lock:
+        if not self.shown:
+            return
+        with self._lock:
+            self._done = min(self._done + done, total)
+            if self._bar is not None:
                 self._bar.total = total
-                self._bar.update(min(done, total - self._bar.n))
+                self._bar.update(self._done - self._bar.n)
+            elif time.monotonic() >= self._due:
+                self._bar = _new_bar(self._unit, self._done, total)
 
     def say(self, message: str) -> None:
         """Print a line without tearing the bar."""
         if self._bar is not None:
             self._bar.clear()
         say(message)
+
+
+def _new_bar(unit: str, done: int, total: int | None) -> Any:
+    from tqdm import tqdm
+
+    # On a terminal that does not know its size, tqdm would show nothing.
+    columns = lines = 0
+    with suppress(OSError):
+        columns, lines = os.get_terminal_size(sys.stderr.fileno())
+    width, height = (columns or 80) - 1, lines or 24
+    return tqdm(unit=unit, initial=done, total=total, leave=False, ncols=width, nrows=height)

@@ -52,3 +52,19 @@ def test_a_script_that_calls_the_command_ends_in_its_own_way():
     """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True)
     assert (done.returncode, done.stdout.split()[-1]) == (7, b"last")
+
+
+def test_a_patient_bar_needs_tqdm_only_once_it_is_due():
+    program = """if True:
+        import sys, time
+        from resamp.cli.reporting import Progress
+        sys.stderr.isatty, time.monotonic = lambda: True, lambda: now
+        now = 0
+        with Progress("row", patient=True) as progress:
+            progress.advance(2, 9)
+            assert "tqdm" not in sys.modules
+            now = 1
+            progress.advance(3, 9)
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
+    assert b"5/9" in done.stderr
