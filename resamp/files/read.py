@@ -15,9 +15,10 @@ from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
 from resamp.files.convert.declared_colour import with_declared_colour
 from resamp.files.formats import DICOM, HEAD_BYTES, TIFF, Format, has_dicom_signature, sniff
+from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright_size
 from resamp.image.picture import Picture
-from resamp.image.row_window import Blocks, RowWindow
+from resamp.image.row_window import RowWindow
 from resamp.image.streamed import Streamed
 
 if TYPE_CHECKING:

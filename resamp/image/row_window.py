@@ -8,49 +8,16 @@ were dropped too soon are decoded again.
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.image.blocks import Blocks
 from resamp.image.raster import Raster
 from resamp.threads import for_each
 
-BLOCK_BYTES = 1 << 19
-"""A good size for a block: it suits the cache, and takes far longer than waking a thread."""
-
 _BLOCKS_AHEAD = 1
 _SPARE_ROWS, _SPARE_SHARE = 4, 4  # A band may go back these rows, and 1 in so many of those read.
-
-
-def rows_in_block(row_bytes: int, multiple: int = 1) -> int:
-    """How many rows of this length make a good block, if they come `multiple` at a time."""
-    return multiple * max(1, BLOCK_BYTES // (row_bytes * multiple))
-
-
-class Blocks(NamedTuple):
-    """How a (height, width, channels) image is decoded, so many `rows` at a time.
-
-    `start()` gives a function from a block's number to its pixels, which several threads may call
-    at once. If `in_order`, that must be called just once for each number, counting from zero.
-    """
-
-    shape: tuple[int, int, int]
-    dtype: np.dtype[Any]
-    rows: int
-    start: Callable[[], Callable[[int], Array]]
-    in_order: bool = False
-
-    @property
-    def numbers(self) -> range:
-        """The numbers of all blocks."""
-        return range(-(-self.shape[0] // self.rows))
-
-    def array(self) -> Array:
-        """Decode the whole image."""
-        decode, out = self.start(), np.empty(self.shape, self.dtype)
-        for_each(lambda n: np.copyto(out[n * self.rows :][: self.rows], decode(n)), self.numbers)
-        return out
 
 
 class RowWindow:

@@ -21,9 +21,11 @@ from resamp.files.codecs.common.ledger import trailing
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_samples,
+    sample_blocks,
 )
 from resamp.files.formats import NPY
 from resamp.files.options import WriteOptions
+from resamp.image.blocks import Blocks
 from resamp.image.picture import Model, Picture
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
@@ -56,6 +58,11 @@ class NpyReader(Reader):
     def decode(self, index: int) -> Array:
         flat = read_samples(self.stream, self._start, math.prod(self._shape), self._dtype)
         return np.ascontiguousarray(flat.reshape(self._shape, order="F" if self._fortran else "C"))
+
+    def blocks(self) -> list[Blocks] | None:
+        if self._fortran:
+            return None
+        return [sample_blocks(self.stream, self._start, self.layouts[0][:3], self._dtype)]
 
     def picture_fields(self) -> dict[str, Any]:
         model = Model.RGB if self.layouts[0].channels == 3 else Model.GREY

@@ -24,10 +24,11 @@ from resamp.files.codecs.common.limits import MOST_PARTS, limited, require_at_mo
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import (
     read_exactly,
-    read_samples,
+    sample_blocks,
 )
 from resamp.files.formats import PNM
 from resamp.files.options import WriteOptions
+from resamp.image.blocks import Blocks
 from resamp.image.picture import BLACK_AND_WHITE, Model, Picture, luma
 from resamp.image.samples import stretched
 from resamp.metadata.model import COMMENT, Metadata, text_from
@@ -68,24 +69,31 @@ class PnmReader(Reader):
             self.notices.append(f"scaled samples whose white is {self._white} to {bits} bits")
 
     def decode(self, index: int) -> Array:
-        height, width, channels, dtype, _ = self.layouts[0]
-        count, bilevel = height * width * channels, self._kind == _PBM
+        if blocks := self.blocks():
+            return blocks[0].array()
+        shape = self.layouts[0][:3]
+        return self._pixels(self._written_out(math.prod(shape)).reshape(shape))
+
+    def blocks(self) -> list[Blocks] | None:
         if self._is_text:
-            samples = self._written_out(count)
-        elif bilevel:
-            packed = read_samples(self.stream, self._start, height * math.ceil(width / 8), np.uint8)
-            samples = np.unpackbits(packed.reshape(height, -1), axis=1, count=width)
+            return None
+        height, width, channels, dtype, _ = self.layouts[0]
+        if self._kind == _PBM:
+            shape = height, math.ceil(width / 8), 1
+            packed = sample_blocks(self.stream, self._start, shape, np.uint8)
+            stored = packed.then(lambda rows: np.unpackbits(rows, axis=1, count=width))
         else:
-            samples = read_samples(
-                self.stream, self._start, count, np.dtype(dtype).newbyteorder(">")
-            )
+            big_endian = np.dtype(dtype).newbyteorder(">")
+            stored = sample_blocks(self.stream, self._start, (height, width, channels), big_endian)
+        return [stored.then(self._pixels)]
+
+    def _pixels(self, samples: Array) -> Array:
         if self._white < full_scale(samples.dtype) or self._is_text:
             if samples.min() < 0 or samples.max() > self._white:
                 self.damage.append("clipped samples that lie beyond the stated range")
-            samples = samples.clip(0, self._white).astype(dtype, copy=False)
-        samples = samples.reshape(height, width, channels)
+            samples = samples.clip(0, self._white).astype(self.layouts[0].dtype, copy=False)
         # In PBM, a set bit is black.
-        return 1 - samples if bilevel else stretched(samples, self._white)
+        return 1 - samples if self._kind == _PBM else stretched(samples, self._white)
 
     def _written_out(self, count: int) -> Array:
         """Samples given in decimal. Only reading them finds the comments and data that follow."""

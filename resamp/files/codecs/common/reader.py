@@ -20,9 +20,9 @@ from resamp.arrays import Array
 from resamp.errors import FileError
 from resamp.files.codecs.common.damage import DamageError
 from resamp.files.formats import HEAD_BYTES, Format, sniff
+from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright
 from resamp.image.picture import Picture
-from resamp.image.row_window import Blocks
 from resamp.image.streamed import Samples
 from resamp.metadata.model import Metadata
 

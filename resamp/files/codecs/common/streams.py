@@ -2,6 +2,7 @@
 
 import os
 import struct
+import threading
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import DTypeLike
 
 from resamp.arrays import Array
 from resamp.files.codecs.common.damage import TruncatedError
+from resamp.image.blocks import Blocks, rows_in_block
 
 # Reading allocates first, so a longer read is checked against the file's length beforehand.
 _LONGEST_UNCHECKED_READ = 1 << 20
@@ -59,3 +61,26 @@ def read_samples(stream: BinaryIO, offset: int, count: int, dtype: DTypeLike) ->
     if stream.readinto(samples.view(np.uint8)) != samples.nbytes:  # type: ignore[attr-defined]
         raise TruncatedError
     return samples if stored.isnative else samples.byteswap(inplace=True)
+
+
+def sample_blocks(
+    stream: BinaryIO,
+    offset: int,
+    shape: tuple[int, int, int],
+    dtype: DTypeLike,
+    reading: "threading.Lock | None" = None,
+) -> Blocks:
+    """The same for an image, in blocks. Images that share a stream share the lock `reading`."""
+    (height, width, channels), stored, lock = shape, np.dtype(dtype), reading or threading.Lock()
+    row_bytes = width * channels * stored.itemsize
+    require_bytes(stream, offset + height * row_bytes)
+    rows = rows_in_block(row_bytes)
+
+    def decode(number: int) -> Array:
+        top = number * rows
+        count = min(rows, height - top) * width * channels
+        with lock:
+            samples = read_samples(stream, offset + top * row_bytes, count, stored)
+        return samples.reshape(-1, width, channels)
+
+    return Blocks(shape, stored.newbyteorder("="), rows, lambda: decode)

@@ -4,7 +4,6 @@ imageio's plugin would not do (see `common.pillow`): Pillow reduces 16-bit colou
 missing rows without a word, and gives up on a file in which only some metadata is damaged.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,8 +28,8 @@ from resamp.files.codecs.png.parts import parts_of
 from resamp.files.codecs.png.rows import HEADER_FIELDS, Coding, decode_rows, row_blocks
 from resamp.files.formats import PNG
 from resamp.image.animation import Disposal, Patch, composed, over
+from resamp.image.blocks import Blocks
 from resamp.image.picture import BLACK_AND_WHITE, Picture
-from resamp.image.row_window import Blocks
 from resamp.metadata.parts import Part
 
 _BITS = {
@@ -115,16 +114,7 @@ class PngReader(AnimationReader):
         if len(self._frames) > 1 or self._composes or coding.interlaced:
             return None
         stored = row_blocks(frame.data, frame.height, frame.width, coding)
-        if not self._key:
-            return [stored]
-
-        def start() -> Callable[[int], Array]:
-            decode = stored.start()
-            return lambda number: _keyed(decode(number), self._key, coding.bits)
-
-        return [
-            stored._replace(shape=(frame.height, frame.width, coding.channels + 1), start=start)
-        ]
+        return [stored.then(lambda p: _keyed(p, self._key, coding.bits)) if self._key else stored]
 
     def decode_all(self) -> list[Array]:
         arrays = [decode_rows(f.data, f.height, f.width, self._coding) for f in self._frames]

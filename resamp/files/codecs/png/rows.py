@@ -17,7 +17,7 @@ from resamp.arrays import Array
 from resamp.files.codecs.common.damage import TruncatedError, library_decoding
 from resamp.files.codecs.png.chunks import GREY, GREY_ALPHA, INDEXED, RGB, RGBA, Chunk, image_data
 from resamp.files.codecs.png.filters import unfiltered
-from resamp.image.row_window import Blocks, rows_in_block
+from resamp.image.blocks import Blocks, rows_in_block
 
 HEADER_FIELDS = ">IIBB2xB"  # width, height, bits, colour type, and whether it is interlaced
 

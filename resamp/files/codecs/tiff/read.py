@@ -6,6 +6,7 @@ file that is cut off between two pages for a whole one.
 """
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from resamp.arrays import Array
@@ -18,10 +19,11 @@ from resamp.files.codecs.tiff import tags
 from resamp.files.codecs.tiff.directories import Page, pages_of
 from resamp.files.codecs.tiff.ledger import is_calibrated, metadata_of
 from resamp.files.codecs.tiff.plain import Form, form_of, plain_pixels
-from resamp.files.codecs.tiff.segments import check_segments, is_split_jpeg, planes_of
+from resamp.files.codecs.tiff.segments import blocks_of, check_segments, is_split_jpeg, planes_of
 from resamp.files.codecs.tiff.stacks import slices_of
 from resamp.files.codecs.tiff.structure import Structure
 from resamp.files.formats import HEAD_BYTES, TIFF, has_dicom_signature
+from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright
 from resamp.image.pages import joined
 from resamp.image.picture import Picture
@@ -101,6 +103,17 @@ class TiffReader(Reader):
             if plane == 0:  # A page's planes are decoded together.
                 planes = planes_of(page, self._structure, self.damage.append)
                 yield from (plain_pixels(each, page, form) for each in planes)
+
+    def blocks(self) -> list[Blocks] | None:
+        structure, frames = self._structure, self._frames
+        if any(page.depth > 1 or is_split_jpeg(page, structure) for page, *_ in frames):
+            return None
+        return [
+            blocks_of(page, structure, self.damage.append).then(
+                partial(plain_pixels, page=page, form=form)
+            )
+            for page, _, form, _ in frames
+        ]
 
     def palette_of(self, index: int) -> Array | None:
         return self._frames[index].form.palette

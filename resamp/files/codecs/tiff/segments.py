@@ -1,12 +1,9 @@
 """Decoding a page's strips or tiles, none of which can yield more than its stated size."""
 
 import math
-import threading
-from contextlib import suppress
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, FILLORDER, PREDICTOR, TIFF
 
@@ -14,25 +11,17 @@ from resamp import threads
 from resamp.arrays import Array
 from resamp.errors import Notice
 from resamp.files.codecs.common.damage import (
-    BAD_PIXELS,
     DamageError,
     UnsupportedError,
     library_decoding,
 )
-from resamp.files.codecs.common.streams import read_at, read_samples, require_bytes
-from resamp.files.codecs.tiff import embedded, libtiff, tags
+from resamp.files.codecs.common.streams import read_at, read_samples, require_bytes, sample_blocks
+from resamp.files.codecs.tiff import libtiff, tags
+from resamp.files.codecs.tiff.decompression import LOW_DEPTHS, decompressed
 from resamp.files.codecs.tiff.directories import Page
 from resamp.files.codecs.tiff.structure import BAD_DIRECTORY, Structure
-from resamp.files.codecs.tiff.unpacking import stored_bytes, unpacked
+from resamp.image.blocks import Blocks, rows_in_block
 
-# The codings of few bits that libtiff decodes, and the depth of each.
-_LOW_DEPTHS: dict[int, int] = {
-    COMPRESSION.CCITTRLE: 1,
-    COMPRESSION.CCITTFAX3: 1,
-    COMPRESSION.CCITTFAX4: 1,
-    COMPRESSION.NEXT: 2,
-    COMPRESSION.THUNDERSCAN: 4,
-}
 # Only tifffile knows how to call these decoders, and it gives them the segment's size.
 _CAMERAS = (COMPRESSION.EER_V0, COMPRESSION.EER_V1, COMPRESSION.EER_V2, COMPRESSION.JETRAW)
 _JPEG_START = b"\xff\xd8"
@@ -72,7 +61,7 @@ def check_segments(page: Page, structure: Structure) -> None:
     plausible = count * (2 * each * page.dtype.itemsize + _SEGMENT_OVERHEAD)
     if sum(page.lengths) > structure.length + plausible:
         raise DamageError("its strips or tiles overlap")
-    if page.compression not in _LOW_DEPTHS and page.compression not in TIFF.DECOMPRESSORS:
+    if page.compression not in LOW_DEPTHS and page.compression not in TIFF.DECOMPRESSORS:
         name = getattr(page.parsed.compression, "name", page.compression)
         raise DamageError(f"its compression, {name}, is not one that resamp reads")
 
@@ -100,32 +89,72 @@ def planes_of(page: Page, structure: Structure, damage: Notice) -> Array:
         start = page.starts[0] + page.shift
         return read_samples(structure.stream, start, math.prod(shape), stored).reshape(shape)
 
-    planes = np.empty(shape, page.dtype)
+    planes, segments = np.empty(shape, page.dtype), _Segments(page, structure, damage)
     places = [_Place(*each) for each in product(*_grid(page))]
-    channels, reading = _channels(page), threading.Lock()
-    stated_rows = structure.number(page.directory, tags.ROWS_PER_STRIP)
-    step = max(_SAMPLES_PER_TASK // (math.prod(page.segment) * channels), 1)
-
-    def decode(first: int) -> None:
-        for index, place in enumerate(places[first : first + step], first):
-            area = tuple(slice(at, at + n) for at, n in zip(place[1:], page.segment, strict=True))
-            target = planes[(*area, slice(place.channel, place.channel + channels))]
-            if not page.starts[index] or not page.lengths[index]:
-                target[...] = page.parsed.nodata  # GDAL leaves out the segments that have no data.
-                continue
-            with reading:
-                start = page.starts[index] + page.shift
-                data = read_at(structure.stream, start, page.lengths[index])
-            shapes = _shapes(page, target.shape, stated_rows)
-            if page.compression in _CAMERAS:
-                with library_decoding():
-                    samples = page.parsed.decode(data, index)[0]
-            else:
-                samples = _samples(data, page, place, shapes, damage)
-            target[...] = samples[tuple(map(slice, target.shape))]
-
-    threads.for_each(decode, range(0, len(places), step))
+    step = max(_SAMPLES_PER_TASK // (math.prod(page.segment) * _channels(page)), 1)
+    threads.for_each(
+        lambda first: segments.draw(places[first : first + step], planes, 0),
+        range(0, len(places), step),
+    )
     return planes
+
+
+def blocks_of(page: Page, structure: Structure, damage: Notice) -> Blocks:
+    """The same for a page of one plane that is no split JPEG, in whole strips or rows of tiles."""
+    check_segments(page, structure)
+    shape = (page.height, page.width, page.samples)
+    if _is_one_block(page):
+        stored = page.dtype.newbyteorder(structure.dialect.order)
+        start = page.starts[0] + page.shift
+        return sample_blocks(structure.stream, start, shape, stored, structure.reading)
+
+    segments, (channels, layers, _, columns) = _Segments(page, structure, damage), _grid(page)
+    rows = rows_in_block(page.width * page.samples * page.dtype.itemsize, page.segment[1])
+
+    def decode(number: int) -> Array:
+        top, bottom = number * rows, min((number + 1) * rows, page.height)
+        block = np.empty((bottom - top, *shape[1:]), page.dtype)
+        corners = product(channels, layers, range(top, bottom, page.segment[1]), columns)
+        segments.draw([_Place(*each) for each in corners], block[None], top)
+        return block
+
+    return Blocks(shape, page.dtype, rows, lambda: decode)
+
+
+class _Segments:
+    """One page's strips or tiles, which any thread may decode."""
+
+    def __init__(self, page: Page, structure: Structure, damage: Notice) -> None:
+        self._page, self._structure, self._damage = page, structure, damage
+        self._stated_rows = structure.number(page.directory, tags.ROWS_PER_STRIP)
+        self._grid = _grid(page)
+
+    def draw(self, places: list[_Place], planes: Array, top: int) -> None:
+        """Decode some into (depth, rows, width, channels), whose first row is the page's `top`."""
+        page, channels = self._page, _channels(self._page)
+        for place in places:
+            corner = place.layer, place.row - top, place.column
+            area = tuple(slice(at, at + n) for at, n in zip(corner, page.segment, strict=True))
+            target = planes[(*area, slice(place.channel, place.channel + channels))]
+            target[...] = self._decoded(place, target.shape)
+
+    def _decoded(self, place: _Place, inside: tuple[int, ...]) -> Any:
+        page, index = self._page, 0
+        for at, axis in zip(place, self._grid, strict=True):
+            index = index * len(axis) + at // axis.step
+        if not page.starts[index] or not page.lengths[index]:
+            return page.parsed.nodata  # GDAL leaves out the segments that have no data.
+        with self._structure.reading:
+            start = page.starts[index] + page.shift
+            data = read_at(self._structure.stream, start, page.lengths[index])
+        if page.compression in _CAMERAS:
+            with library_decoding():
+                samples = page.parsed.decode(data, index)[0]
+        else:
+            shapes = _shapes(page, inside, self._stated_rows)
+            is_chroma = page.separate and place.channel in (1, 2)
+            samples = decompressed(data, page, is_chroma, shapes, self._damage)
+        return samples[tuple(map(slice, inside))]
 
 
 def _channels(page: Page) -> int:
@@ -172,59 +201,3 @@ def _shapes(page: Page, inside: tuple[int, ...], stated_rows: int) -> list[tuple
         inside,
     ]
     return list(dict.fromkeys(shapes))
-
-
-def _samples(
-    data: bytes, page: Page, place: _Place, shapes: list[tuple[int, ...]], damage: Notice
-) -> Array:
-    """Decode one segment to at least the last of its `shapes`."""
-    across, down = page.subsampling
-    if page.separate and place.channel in (1, 2) and page.subsampling != (1, 1):
-        # A plane of chroma is a smaller image of its own.
-        shapes = [(d, -(-h // down), -(-w // across), c) for d, h, w, c in shapes]
-        chroma = _samples(data, page, place._replace(channel=0), shapes, damage)
-        return chroma.repeat(down, axis=1).repeat(across, axis=2)
-    if page.compression in embedded.COMPRESSIONS:
-        return embedded.decode_embedded(data, page, shapes, damage)
-    if page.parsed.fillorder == FILLORDER.LSB2MSB:
-        data = bytes(imagecodecs.bitorder_decode(data))
-
-    # Rows below the image need not be there, unless further layers follow them.
-    depth, height, _, channels = shapes[-1]
-    needed = (depth, height if depth == 1 else page.segment[1], shapes[0][2], channels)
-    if page.compression in _LOW_DEPTHS:
-        if (page.bits, depth) != (_LOW_DEPTHS[page.compression], 1):
-            raise DamageError("its compression does not suit its depth")
-        size = (height, needed[2] * channels)
-        if page.bits == 1:
-            return _fax_samples(data, page, size, damage).reshape(needed)
-        return libtiff.decode_strip(data, page.compression, size, page.bits).reshape(needed)
-    raw: bytes | Array = data
-    if page.compression == COMPRESSION.LZW:
-        # imagecodecs' own decoder follows a damaged code to memory that it has not set.
-        raw = libtiff.decode_strip(data, page.compression, (1, stored_bytes(page, needed)))
-    elif page.compression != COMPRESSION.NONE:
-        most = stored_bytes(page, shapes[0])
-        with library_decoding():
-            raw = TIFF.DECOMPRESSORS[page.compression](data, out=most)
-    stored = np.frombuffer(raw, np.uint8)
-    if len(stored) >= stored_bytes(page, needed):
-        return unpacked(stored, page, needed)
-    if len(stored) == stored_bytes(page, shapes[-1]):
-        return unpacked(stored, page, shapes[-1])
-    raise DamageError(BAD_PIXELS)
-
-
-def _fax_samples(data: bytes, page: Page, size: tuple[int, int], damage: Notice) -> Array:
-    """Both our fax decoders patch over bad codes in silence, but seldom in the same way."""
-    options, results = page.group_3_options, []
-    with suppress(DamageError):
-        results.append(libtiff.decode_strip(data, page.compression, size, 1, options))
-    settings = {"t4options": options} if page.compression == COMPRESSION.CCITTFAX3 else {}
-    with suppress(DamageError), library_decoding():
-        results.append(TIFF.DECOMPRESSORS[page.compression](data, *size, **settings))
-    if not results:
-        raise DamageError(BAD_PIXELS)
-    if len(results) == 1 or not np.array_equal(results[0], results[1]):
-        damage(embedded.DAMAGED)
-    return results[0]

@@ -5,7 +5,7 @@ cannot read, and stops quietly at a directory that is cut off.
 """
 
 import struct
-from collections.abc import Mapping
+import threading
 from typing import BinaryIO, Literal, NamedTuple
 
 import numpy as np
@@ -97,6 +97,7 @@ class Structure:
 
     def __init__(self, stream: BinaryIO) -> None:
         self.stream, self.length = stream, length_of(stream)
+        self.reading = threading.Lock()  # for the threads that decode its pages
         head = read_at(stream, 0, 2 * _HEADER_BYTES)
         self.dialect = Dialect("<" if head.startswith(b"II") else ">", b"+" in head[:4])
         self.end = _HEADER_BYTES
@@ -210,19 +211,12 @@ def numbers_entry(kind: int, *values: int) -> Entry:
     return Entry(kind, np.array(values, _DTYPES[kind].newbyteorder("<")).tobytes())
 
 
-def append_directory(
-    block: bytearray,
-    base: int,
-    entries: Entries,
-    dialect: Dialect,
-    records: Mapping[int, bytes] | None = None,
-) -> int:
+def append_directory(block: bytearray, base: int, entries: Entries, dialect: Dialect) -> int:
     """Append a little-endian directory to `block`, which starts at `base`, and return its offset.
 
-    It also gets those of the finished `records` whose codes `entries` lacks. Its link to the next
-    directory is zero, and ends the block.
+    Its link to the next directory is zero, and ends the block.
     """
-    link, merged = dialect.link, dict(records or {})
+    link, records = dialect.link, {}
     for code, entry in entries.items():
         if isinstance(entry, dict):
             child = append_directory(block, base, entry, dialect)
@@ -233,9 +227,9 @@ def append_directory(
             value = link.pack(base + len(block))
             block += entry.data
         length = len(entry.data) // _VALUE_BYTES[entry.kind]
-        merged[code] = dialect.record.pack(code, entry.kind, length, value)
+        records[code] = dialect.record.pack(code, entry.kind, length, value)
     block += bytes((base + len(block)) % 2)
     offset = base + len(block)
-    block += dialect.counter.pack(len(merged))
-    block += b"".join(record for _, record in sorted(merged.items())) + bytes(link.size)
+    block += dialect.counter.pack(len(records))
+    block += b"".join(record for _, record in sorted(records.items())) + bytes(link.size)
     return offset

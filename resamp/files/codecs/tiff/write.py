@@ -1,30 +1,35 @@
-"""TIFF: any dtype, any number of bands, and pages of any size."""
+"""TIFF: any dtype, any number of bands, and pages of any size.
 
-import io
-import os
+Strips are written as they are rendered, and the directories after them. Only then is it known
+whether the file has to be a BigTIFF, which tifffile's writer would have to be told beforehand.
+"""
+
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from contextlib import closing, nullcontext
+from itertools import accumulate
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
-import tifffile
+from tifffile import EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, PREDICTOR, RESUNIT, SAMPLEFORMAT
 
-from resamp import threads
 from resamp.arrays import convert_depth
-from resamp.errors import Notice
-from resamp.files.codecs.common.damage import library_encoding
+from resamp.errors import FileError, Notice
 from resamp.files.codecs.tiff import tags
 from resamp.files.codecs.tiff.ledger import KEY, samples_key, stale_part
-from resamp.files.codecs.tiff.libtiff import encode_group_4
+from resamp.files.codecs.tiff.strips import Strips
 from resamp.files.codecs.tiff.structure import (
     BYTE,
+    LONG,
+    LONG8,
+    RATIONAL,
     SHORT,
     UNDEFINED,
     Dialect,
     append_directory,
     numbers_entry,
 )
-from resamp.files.formats import TIFF
 from resamp.files.options import WriteOptions
+from resamp.files.spool import spooled
 from resamp.image.pages import parted
 from resamp.image.picture import Model, Picture
 from resamp.metadata.exif import Directory, Entry, as_ratio
@@ -34,93 +39,127 @@ from resamp.metadata.photoshop import resource_block
 
 DEFAULT_COMPRESSION = 4
 
-_PHOTOMETRIC = {Model.GREY: "minisblack", Model.RGB: "rgb", Model.CMYK: "separated"}
-_CLASSIC_BYTES = 2**32 - 2**26  # the most pixel data that leaves 32-bit offsets room for the rest
+_PHOTOMETRIC = {
+    Model.GREY: PHOTOMETRIC.MINISBLACK,
+    Model.RGB: PHOTOMETRIC.RGB,
+    Model.CMYK: PHOTOMETRIC.SEPARATED,
+}
+_SAMPLE_FORMATS = {"i": SAMPLEFORMAT.INT, "f": SAMPLEFORMAT.IEEEFP}
+_CLASSIC, _BIG = Dialect("<"), Dialect("<", big=True)
+_SIGNATURES = {_CLASSIC: b"II*\0", _BIG: b"II+\0\x08\0\0\0"}
+_HEADER_BYTES = 16  # room for either header
+_CLASSIC_BYTES = 2**32 - 1
+_MOST_CHANNELS = 2**16 - 1
 # In a page's directory these would be taken for statements about its own pixels.
 _NOT_FROM_EXIF = tags.BLOCKS | {*tags.OF_SAMPLES, *tags.CONTENT} - tags.COLORIMETRY
 
 
+class _Page(NamedTuple):
+    """A page whose strips have been written, one after another from `start`."""
+
+    entries: Directory
+    start: int
+    lengths: list[int]
+
+    def directory(self, base: int, dialect: Dialect) -> tuple[int, bytearray]:
+        """Its offset, and the block that holds it, if that is to start at `base`."""
+        kind, block = LONG8 if dialect.big else LONG, bytearray()
+        starts = accumulate(self.lengths[:-1], initial=self.start)
+        entries = self.entries | {
+            tags.STRIP_OFFSETS: numbers_entry(kind, *starts),
+            tags.STRIP_LENGTHS: numbers_entry(kind, *self.lengths),
+        }
+        return append_directory(block, base, entries, dialect), block
+
+
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
-    """Write each frame as a page, with Deflate or, if it is 1-bit, Group 4. Level 0 is neither."""
+    """Write each frame as a page."""
+    if not stream.seekable():
+        with spooled(lambda: nullcontext(stream)) as held:
+            encode(picture, held, options, notice)
+        return
+    if picture.channels > _MOST_CHANNELS:
+        raise FileError(f"TIFF cannot hold {picture.channels} bands; use .npy")
     level = DEFAULT_COMPRESSION if options.compression is None else options.compression
-    size = sum(np.prod(f.shape, dtype=float) * f.dtype.itemsize for f in picture.frames)
-    dialect = Dialect("<", big=bool(size > _CLASSIC_BYTES))
-    held = io.BytesIO()
-    directories = []
+    origin, end = stream.tell(), stream.write(bytes(_HEADER_BYTES))
+    pages = []
     losses: list[Part] = []
-    with tifffile.TiffWriter(
-        held, byteorder="<", bigtiff=dialect.big, shaped=False, ome=False
-    ) as file:
-        for index in range(len(picture.frames)):
-            page = parted(picture, index)
-            entries = dict(_exif_entries(page.metadata, losses))
-            is_fax = page.bilevel and level > 0
-            entries.update(_part_entries(page, is_fax or page.inverted, losses))
-            if is_fax:
-                settings = _group_4_pixels(page)
-                entries[tags.COMPRESSION] = numbers_entry(SHORT, tifffile.COMPRESSION.CCITTFAX4)
-            else:
-                settings = _pixels(page, level)
-            directories.append(entries)
-            settings.update(_tags(page.metadata), maxworkers=threads.count())
-            with library_encoding(TIFF):
-                file.write(**settings, software=False, metadata=None)
-    if any(directories):
-        _add_entries(held, directories, dialect)
+    for index in range(len(picture.frames)):
+        page = parted(picture, index)
+        strips = Strips(page, level)
+        entries = dict(_metadata_entries(page.metadata))
+        entries.update(_pixel_entries(page, strips))
+        entries.update(_exif_entries(page.metadata, losses))
+        entries.update(_part_entries(page, strips.is_fax or page.inverted, losses))
+        with closing(strips.coded()) as coded:
+            pages.append(_Page(entries, end, [stream.write(strip) for strip in coded]))
+        end += sum(pages[-1].lengths)
+    _write_directories(pages, stream, origin, end)
     for line in notices(losses):
         notice(line)
-    stream.write(held.getbuffer())
 
 
-def _group_4_pixels(page: Picture) -> dict[str, Any]:
-    """tifffile lacks this coding, so it gets the finished strip under the name of another."""
-    black = page.arrays()[0][..., 0] == 0
-    with library_encoding(TIFF):
-        strip = encode_group_4(black)
-    return {
-        "data": iter([strip]),
-        "shape": black.shape,
-        "dtype": bool,
-        "rowsperstrip": len(black),
-        "photometric": "miniswhite",
-        "compression": "zlib",
-    }
+def _write_directories(pages: list[_Page], stream: BinaryIO, origin: int, end: int) -> None:
+    """Append them to a file that starts at `origin` and is `end` bytes long, and link them up."""
+    # A BigTIFF's directories are the longer ones.
+    longest = end + sum(len(page.directory(end, _BIG)[1]) for page in pages)
+    dialect = _BIG if longest > _CLASSIC_BYTES else _CLASSIC
+    link, offsets, blocks = dialect.link, [], []
+    for page in pages:
+        offset, block = page.directory(end, dialect)
+        offsets.append(offset)
+        blocks.append(block)
+        end += len(block)
+    for block, following in zip(blocks, [*offsets[1:], 0], strict=True):
+        stream.write(block[: -link.size] + link.pack(following))
+    stream.seek(origin)
+    stream.write(_SIGNATURES[dialect] + link.pack(offsets[0]))
+    stream.seek(origin + end)
 
 
-def _pixels(page: Picture, level: int) -> dict[str, Any]:
-    pixels = page.arrays()[0]
-    settings: dict[str, Any] = {
-        "photometric": "miniswhite" if page.inverted else _PHOTOMETRIC[page.model]
-    }
-    if page.bilevel:
-        pixels = pixels.astype(bool)
-    elif page.palette is not None:
-        colours = np.zeros((3, 256**pixels.itemsize), np.uint16)
+def _pixel_entries(page: Picture, strips: Strips) -> Iterator[tuple[int, Entry]]:
+    """The tags that say how the samples are stored, and what they mean."""
+    (height, width, channels), dtype = page.frames[0].shape, page.frames[0].dtype
+    photometric = _PHOTOMETRIC[page.model]
+    if strips.is_fax or page.inverted:
+        photometric = PHOTOMETRIC.MINISWHITE
+    elif page.palette is not None and not page.bilevel:
+        photometric = PHOTOMETRIC.PALETTE
+        colours = np.zeros((3, 256**dtype.itemsize), "<u2")
         colours[:, : len(page.palette)] = convert_depth(page.palette, np.uint16).T
-        settings.update(photometric="palette", colormap=colours)
-    elif pixels.shape[2] > 1:
-        extras = ["unspecified"] * (page.bands - page.model) + ["unassalpha"] * page.alpha
-        settings.update(planarconfig="contig", extrasamples=extras)
-    if level:
-        # Fewer readers know the predictors for other types.
-        smooth = page.palette is None and pixels.dtype.kind in "iu" and pixels.itemsize <= 2
-        settings.update(compression="zlib", compressionargs={"level": level}, predictor=smooth)
-    return {"data": pixels[..., 0] if pixels.shape[2] == 1 else pixels, **settings}
+        yield tags.COLOUR_MAP, Entry(SHORT, colours.tobytes())
+    yield tags.WIDTH, numbers_entry(LONG, width)
+    yield tags.HEIGHT, numbers_entry(LONG, height)
+    yield tags.BITS, numbers_entry(SHORT, *[strips.bits] * channels)
+    yield tags.COMPRESSION, numbers_entry(SHORT, strips.compression)
+    yield tags.PHOTOMETRIC, numbers_entry(SHORT, photometric)
+    yield tags.SAMPLES, numbers_entry(SHORT, channels)
+    yield tags.ROWS_PER_STRIP, numbers_entry(LONG, strips.rows)
+    if channels > 1:
+        yield tags.PLANAR, numbers_entry(SHORT, PLANARCONFIG.CONTIG)
+    if channels > page.model:
+        extras = [EXTRASAMPLE.UNSPECIFIED] * (page.bands - page.model)
+        extras += [EXTRASAMPLE.UNASSALPHA] * page.alpha
+        yield tags.EXTRA_SAMPLES, numbers_entry(SHORT, *extras)
+    if strips.has_predictor:
+        yield tags.PREDICTOR, numbers_entry(SHORT, PREDICTOR.HORIZONTAL)
+    if dtype.kind in _SAMPLE_FORMATS:
+        yield tags.SAMPLE_FORMAT, numbers_entry(SHORT, *[_SAMPLE_FORMATS[dtype.kind]] * channels)
 
 
-def _tags(metadata: Metadata) -> dict[str, Any]:
+def _metadata_entries(metadata: Metadata) -> Iterator[tuple[int, Entry | Directory]]:
     blocks = (
+        (tags.ICC, UNDEFINED, metadata.icc),
         (tags.XMP, BYTE, metadata.xmp),
         (tags.IPTC, UNDEFINED, metadata.iptc),
         (tags.PHOTOSHOP, BYTE, resource_block(metadata, with_iptc=False)),
     )
-    density = metadata.dpi or metadata.aspect  # Without a unit, it gives only the pixels' shape.
-    return {
-        "iccprofile": metadata.icc or None,
-        "resolution": density and tuple(map(as_ratio, density)),
-        "resolutionunit": "inch" if metadata.dpi else "none" if density else None,
-        "extratags": [(code, kind, len(data), data, False) for code, kind, data in blocks if data],
-    }
+    yield from ((code, Entry(kind, data)) for code, kind, data in blocks if data)
+    # Without a unit, a resolution gives only the pixels' shape.
+    across, down = metadata.dpi or metadata.aspect or (1, 1)
+    yield tags.X_RESOLUTION, numbers_entry(RATIONAL, *as_ratio(across))
+    yield tags.Y_RESOLUTION, numbers_entry(RATIONAL, *as_ratio(down))
+    yield tags.RESOLUTION_UNIT, numbers_entry(SHORT, RESUNIT.INCH if metadata.dpi else RESUNIT.NONE)
 
 
 def _exif_entries(
@@ -149,24 +188,3 @@ def _part_entries(
             yield code, Entry(kind, part.data)
         else:
             losses.append(part.lost(STALE))
-
-
-def _add_entries(file: io.BytesIO, directories: list[Directory], dialect: Dialect) -> None:
-    """Append a longer copy of each page's directory, since tifffile writes no nested ones."""
-    link = dialect.link
-    place = link.size  # where the offset of the next directory is stored
-    file.seek(place)
-    (offset,) = link.unpack(file.read(link.size))
-    for entries in directories:
-        file.seek(offset)
-        (count,) = dialect.counter.unpack(file.read(dialect.counter.size))
-        records = [file.read(dialect.record.size) for _ in range(count)]
-        (offset,) = link.unpack(file.read(link.size))
-
-        base, block = file.seek(0, os.SEEK_END), bytearray()
-        by_code = {dialect.record.unpack(record)[0]: record for record in records}
-        longer = append_directory(block, base, entries, dialect, by_code)
-        file.write(block)
-        file.seek(place)
-        file.write(link.pack(longer))
-        place = base + len(block) - link.size
