@@ -87,6 +87,21 @@ SPECIALISED void filter_lines(const Workspace *work, ptrdiff_t channels, ptrdiff
         }
 }
 
+/* With one channel, the lanes of a quad take the four lines, which are interleaved after them. */
+static void filter_grey_lines(const Workspace *work, real *out) {
+    const Pass *pass = &work->job->across;
+    const real *weights = pass->weights.data, *lines = work->lines;
+    quad *columns = (quad *)(work->lines + ROWS_AT_ONCE * work->line_room);
+    for (ptrdiff_t i = 0, room = work->line_room; i < pass->samples.rows; i++)
+        columns[i] = (quad){lines[i], lines[room + i], lines[2 * room + i], lines[3 * room + i]};
+    for (ptrdiff_t i = 0, taps = pass->weights.columns; i < pass->first.rows; i++) {
+        const quad *column = columns + ((const int64_t *)pass->first.data)[i];
+        quad sum = {0};
+        for (ptrdiff_t k = 0; k < taps; k++) sum += column[k] * *weights++;
+        for (int r = 0; r < ROWS_AT_ONCE; r++) out[r * work->row_room + i] = sum[r];
+    }
+}
+
 static void fill_margin(const Workspace *work, real *line, ptrdiff_t start, ptrdiff_t stop) {
     const ResizeJob *job = work->job;
     for (ptrdiff_t i = start; i < stop; i++) {
@@ -106,7 +121,9 @@ static void pass_across(const Workspace *work, real *out) {
         fill_margin(work, line, job->offset + job->source.columns, job->across.samples.rows);
     }
     ptrdiff_t taps = job->across.weights.columns;
-    if (work->channels == 3 && taps == 4)
+    if (work->channels == 1)
+        filter_grey_lines(work, out);
+    else if (work->channels == 3 && taps == 4)
         filter_lines(work, 3, 4, out);
     else if (work->channels == 3)
         filter_lines(work, 3, taps, out);
@@ -206,13 +223,14 @@ static Status resize(const ResizeJob *job) {
                       NULL,
                       NULL,
                       NULL};
-    work.lines = scratch(ROWS_AT_ONCE * work.line_room);
+    work.lines = scratch((channels == 1 ? 2 : 1) * ROWS_AT_ONCE * work.line_room);
     work.filtered = scratch(groups * ROWS_AT_ONCE * work.row_room);
     work.weights = scratch(taps);
     work.rows = malloc((size_t)taps * sizeof(void *));
     bool has_memory = work.lines && work.filtered && work.weights && work.rows;
     if (has_memory) {
-        memset(work.lines, 0, (size_t)(ROWS_AT_ONCE * work.line_room) * sizeof(real));
+        if (job->across.first.data)
+            memset(work.lines, 0, (size_t)(ROWS_AT_ONCE * work.line_room) * sizeof(real));
         if (job->down_first)
             down_then_across(&work);
         else
