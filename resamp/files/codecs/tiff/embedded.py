@@ -86,7 +86,10 @@ def decode_embedded(
     if page.compression in _JPEG_2000:
         return _jpeg_2000(data, page, shapes)
     if page.compression in JPEG:
-        shapes = [_jpeg_shape(data, page, shapes, damage)]
+        shape, pixels = _checked_jpeg(data, page, shapes, damage)
+        if pixels is not None:
+            return pixels.reshape(shape)
+        shapes = [shape]
         decoder = partial(imagecodecs.jpeg_decode, **_jpeg_settings(data, page))
     elif page.compression in _WEBP:
         # An opaque segment may be stored without its alpha.
@@ -111,10 +114,13 @@ def decode_embedded(
     raise DamageError(_WRONG_SIZE)
 
 
-def _jpeg_shape(
+def _checked_jpeg(
     data: bytes, page: Page, shapes: list[tuple[int, ...]], damage: Notice
-) -> tuple[int, ...]:
-    """Which of the shapes a JPEG has. Coded data that is missing from it is reported."""
+) -> tuple[tuple[int, ...], Array | None]:
+    """Which of the shapes a JPEG has, and its pixels if they are coded as in a JPEG file.
+
+    Coded data that is missing from it is reported.
+    """
     tables, header = _shared_by_jpegs(page)
     own, _ = split(header + data)
     headers = [each.data for each in own if each.marker in FRAME_MARKERS]
@@ -123,12 +129,16 @@ def _jpeg_shape(
     shape = (1, *FRAME_HEADER.unpack_from(headers[0])[1:])
     if shape not in shapes:
         raise DamageError(_WRONG_SIZE)
-    if shape[-1] in tuple(Model) and (frame := Frame.among(own)).ordinary:
-        # Only this decoder tells. It does little work at the smallest size.
-        shared = [each for each in split(tables)[0] if each.marker in _JPEG_TABLES]
-        if not decoded(frame, shared + own, _SMALLEST)[1]:
-            damage(DAMAGED)
-    return shape
+    if shape[-1] not in tuple(Model) or not (frame := Frame.among(own)).ordinary:
+        return shape, None
+    is_ycbcr = page.photometric == PHOTOMETRIC.YCBCR and decodes_as_rgb(page)
+    is_usual = page.dtype == np.uint8 and (shape[-1] == Model.GREY or is_ycbcr)
+    # Only this decoder tells of damage. If that is all it is for, it works at the smallest size.
+    shared = [each for each in split(tables)[0] if each.marker in _JPEG_TABLES]
+    pixels, is_whole = decoded(frame, shared + own, 1 if is_usual else _SMALLEST)
+    if not is_whole:
+        damage(DAMAGED)
+    return shape, pixels if is_usual else None
 
 
 def _shared_by_jpegs(page: Page) -> tuple[bytes, bytes]:
