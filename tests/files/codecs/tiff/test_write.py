@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from files.codecs.tiff.makers import pages_of
-from files.support import convert, load, noise, opened, saved, smooth
+from files.support import convert, load, noise, opened, saved, smooth, store
 from PIL import Image, ImageSequence
 
-from resamp.files.codecs.tiff import write
+from resamp.files.codecs.tiff import strips, write
+from resamp.image.picture import Picture
+from resamp.image.raster import Raster
 
 
 @pytest.mark.parametrize(("level", "name"), [(None, "group4"), (9, "group4"), (0, "raw")])
@@ -36,3 +40,15 @@ def test_exif_is_written_or_told(big, monkeypatch):
     assert not {531, 42113} & set(page.tags.keys())
     assert ["42113" in each for each in notices] == [True]
     assert opened(convert(data, "png", [])).getexif().get_ifd(34665)[42036] == "A long lens name"
+
+
+@pytest.mark.parametrize("level", [0, None])
+@pytest.mark.parametrize("dtype", [bool, np.uint8, np.int16, np.float32])
+@pytest.mark.parametrize("rows", [7, 64, 101])
+def test_bands_of_any_height_become_even_strips(monkeypatch, level, dtype, rows):
+    monkeypatch.setattr(strips, "_STRIP_BYTES", 400)
+    image = (noise(150, 37, 3) // 100).astype(dtype)
+    picture = Picture.of([image]).with_frames([replace(Raster.of(image), band_height=rows)])
+    (page,) = pages_of(store(picture, "tiff", compression=level))
+    assert len(page.dataoffsets) > 1
+    np.testing.assert_array_equal(page.asarray(), image, strict=True)
