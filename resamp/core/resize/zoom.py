@@ -8,6 +8,7 @@ from resamp.core.edges import Index, as_array, pick
 from resamp.core.engines.plans import Tile
 from resamp.core.method import GridReader, Method, settle
 from resamp.core.nearest import nearest_zoom
+from resamp.core.resize.one_pass import shrunk_in_one_pass, suits_one_pass
 from resamp.core.resize.separable import Separable
 from resamp.core.resize.weights import positions, stretch
 from resamp.core.results import resampled, stored_background
@@ -41,6 +42,8 @@ def _filtered(
 ) -> Raster:
     source = Source.of(image, sampling)
     reach = stretch(rows, sampling.antialias), stretch(columns, sampling.antialias)
+    if min(reach) > 1 and not sampling.anti_ring and suits_one_pass(rows, columns, image.shape[2]):
+        return _in_one_pass(source, rows, columns, method)
     adaptive = settle(method, [image], sampling).adaptive if min(reach) == 1 else None
     draw: GridReader
     if adaptive is None:
@@ -62,6 +65,15 @@ def _filtered(
 
     band = _band_height(rows, columns, image.shape[2])
     return resampled(image, sampling, (rows.size, columns.size), band, render)
+
+
+def _in_one_pass(source: Source, rows: Span, columns: Span, method: Method) -> Raster:
+    """This is computed at once, so that a file is read from top to bottom before any band."""
+    with np.errstate(all="ignore"):
+        values = shrunk_in_one_pass(source, rows, columns, method.kernel)
+        result = np.empty(values.shape, source.pixels.result)
+        source.engine.finish(values, result)
+    return Raster.of(result)
 
 
 def _band_height(rows: Span, columns: Span, channels: int) -> int:

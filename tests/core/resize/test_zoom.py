@@ -11,6 +11,8 @@ from scipy import ndimage
 
 import resamp
 from resamp import threads
+from resamp.core.resize import one_pass
+from resamp.geometry.sizes import Span
 from resamp.image.raster import Raster
 
 SIZES = [((7, 9), (16, 23)), ((19, 23), (7, 5)), ((5, 21), (13, 4)), ((21, 5), (4, 13))]
@@ -198,3 +200,26 @@ def test_bad_arguments(arguments, words):
 def test_bad_images(image):
     with pytest.raises(resamp.ResampError, match="an image must"):
         resamp.zoom(image, 2)
+
+
+@pytest.mark.parametrize("edge", EDGES)
+@pytest.mark.parametrize("spec", ["box", "lanczos3", "cubic-spline"])
+def test_a_strong_shrink_in_one_pass_equals_the_direct_sum(edge, spec, rng, monkeypatch):
+    monkeypatch.setattr(one_pass, "_SAMPLES_AT_ONCE", 1500)
+    image = rng.integers(100, 256, (150, 70, 3), np.uint8)
+    assert one_pass.suits_one_pass(Span(0, 150, 9), Span(0, 70, 4), 3)
+    for shape in [(9, 4), (1, 1)]:
+        exact = reference.zoom(image, shape, spec, edge, 90)
+        options = {"shape": shape, "kernel": spec, "edge": edge, "background": 90}
+        assert np.abs(resamp.zoom(image.astype(float), **options) - exact).max() < 1e-9
+        assert np.abs(resamp.zoom(image, **options) - exact).max() < 0.51
+
+
+def test_a_strong_shrink_keeps_nan_and_a_crop_in_their_places(rng, monkeypatch):
+    image = rng.random((400, 200))
+    image[135, 40] = np.nan
+    options = {"shape": (12, 8), "crop": (3, 100.5, 160, 240), "kernel": "linear"}
+    in_bands = resamp.zoom(image, **options)
+    monkeypatch.setattr(one_pass, "_SAMPLES_AT_ONCE", 1500)
+    assert np.allclose(resamp.zoom(image, **options), in_bands, equal_nan=True)
+    assert np.isnan(in_bands).sum() == 4
