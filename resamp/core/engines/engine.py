@@ -21,6 +21,9 @@ class Engine:
     affine_tile_pixels = 128 * 160
     """The size of tile that suits its point sampler."""
 
+    strip_samples = 1 << 15
+    """The length of row that suits passes which hand their results to one another."""
+
     def __init__(self, conversion: Conversion) -> None:
         self.conversion = conversion
 

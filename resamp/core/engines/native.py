@@ -34,6 +34,7 @@ class NativeEngine(Engine):
     """Plain samples are read and written by each loop itself. Others are converted around it."""
 
     affine_tile_pixels = 128 * 512
+    strip_samples = 1 << 11
 
     def __init__(self, conversion: Conversion, instructions: int) -> None:
         super().__init__(conversion)

@@ -21,7 +21,6 @@ from resamp.kernels.kernel import Kernel
 from resamp.threads import ordered_map
 
 _SURVEY_SAMPLES = 1 << 17
-_STRIP_SAMPLES = 2048  # in a row of the output, so that the terms stay in the cache
 _FLAT_ALPHA = 1e-5  # Steps in alpha smaller than this share of opaque are rounding noise.
 
 
@@ -143,7 +142,7 @@ class _Grid:
     def __init__(self, source: Source, y: Array, x: Array, method: ConicBlend) -> None:
         self._source, self._test = source, _test_of(method, source.pixels)
         self._down, across = (_taps(position, method, source.pixels) for position in (y, x))
-        width = max(1, _STRIP_SAMPLES // source.pixels.channels)
+        width = max(1, source.engine.strip_samples // source.pixels.channels)
         strips = (slice(left, left + width) for left in range(0, len(x), width))
         self._strips = [(strip, *_over_terms(across, strip)) for strip in strips]
 

@@ -30,18 +30,24 @@ def resize(
 ) -> None:
     """As `Engine.resize`."""
     with serial_blas:
-        if across is None or down_first:
-            values = _down(window, fill, down, how)
-            if across is not None:
-                values = _across(values, fill, across, how)
+        if across is None:
+            for outputs, samples, matrix in _pieces(down):
+                rows = _rows(window, down.samples[samples], fill, how)
+                _put_product(matrix, rows.reshape(len(rows), -1), out, outputs, how)
+        elif down_first:
+            values = _across(_down(window, fill, down, how), fill, across, how)
             put(np.ascontiguousarray(values.transpose(2, 0, 1)), out, how)
-            return
-        values = np.ascontiguousarray(_rows(window, down.samples, fill, how).transpose(1, 2, 0))
-        middle = _across(values, fill, across, how)
-        rows = middle.reshape(-1, middle.shape[2]).T
-        for outputs, samples, matrix in _pieces(down):
-            part = out._replace(array=out.array[outputs])
-            put(product(matrix, rows[samples], how.finite).reshape(part.array.shape), part, how)
+        else:
+            values = np.ascontiguousarray(_rows(window, down.samples, fill, how).transpose(1, 2, 0))
+            middle = _across(values, fill, across, how)
+            rows = middle.reshape(-1, middle.shape[2]).T
+            for outputs, samples, matrix in _pieces(down):
+                _put_product(matrix, rows[samples], out, outputs, how)
+
+
+def _put_product(matrix: Array, rows: Array, out: Tile, outputs: slice, how: Conversion) -> None:
+    part = out._replace(array=out.array[outputs])
+    put(product(matrix, rows, how.finite).reshape(part.array.shape), part, how)
 
 
 def _down(window: Tile, fill: Array, down: Pass, how: Conversion) -> Array:
