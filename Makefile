@@ -3,7 +3,7 @@ BIN := .venv/bin
 OLDEST := build/oldest
 PYTEST_OPTIONS ?= -n auto
 
-.PHONY: demo native test test-c test-oldest bench
+.PHONY: demo native test test-c test-oldest bench train
 
 demo: .venv/.plain
 	@mkdir -p build/demo
@@ -36,6 +36,10 @@ bench: .venv/.bench native
 	$(BIN)/python -m compileall -q resamp
 	$(BIN)/python -m benchmarks $(ONLY)
 
+# An interrupted run goes on from its checkpoint. Remove build/training to start afresh.
+train: .venv/.train
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m training
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -43,7 +47,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e .
 	@touch $@
 
-.venv/.test .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.test .venv/.bench .venv/.train: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e '.[$*]'
 	@touch $@
 
