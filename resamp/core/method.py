@@ -129,6 +129,10 @@ class AdaptiveMethod(Method):
     def settled(self, frames: Iterable[Source], samples: int) -> "AdaptiveMethod":
         return self
 
+    def at_scale(self, scale: float) -> "AdaptiveMethod":
+        """The method, ready for a warp that typically enlarges by this much, which is 1 or more."""
+        return self
+
     @abstractmethod
     def on_grid(self, source: Source, rows: Span, columns: Span) -> GridReader:
         """How a zoom reads the source."""

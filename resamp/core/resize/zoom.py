@@ -6,7 +6,7 @@ from resamp.arrays import Array, Sliceable
 from resamp.core.anti_ringing import limit_grid
 from resamp.core.edges import Index, as_array, pick
 from resamp.core.engines.plans import Tile
-from resamp.core.method import GridReader, Method, settle
+from resamp.core.method import AdaptiveMethod, GridReader, Method, settle
 from resamp.core.nearest import nearest_zoom
 from resamp.core.resize.one_pass import shrunk_in_one_pass, suits_one_pass
 from resamp.core.resize.separable import Separable
@@ -17,7 +17,6 @@ from resamp.core.source import Source
 from resamp.geometry.sizes import Layout, Span
 from resamp.image.raster import Raster
 from resamp.kernels.convolution import LINEAR
-from resamp.kernels.kernel import Kernel
 
 _BAND_SAMPLES_WRITTEN, _BAND_SAMPLES_READ = 3 << 19, 1 << 21
 _LEAST_ENLARGED_ROWS = 16
@@ -52,7 +51,7 @@ def _filtered(
     elif max(reach) == 1:
         draw = adaptive.on_grid(source, rows, columns)
     else:
-        draw = adaptive.on_grid(*_shrunk_first(source, rows, columns, method.kernel, reach))
+        draw = adaptive.on_grid(*_shrunk_first(source, rows, columns, adaptive, reach))
 
     def render(top: int, out: Array) -> None:
         if not sampling.anti_ring:
@@ -89,22 +88,23 @@ def _band_height(rows: Span, columns: Span, channels: int) -> int:
 
 
 def _shrunk_first(
-    source: Source, rows: Span, columns: Span, neutral: Kernel, reach: tuple[float, float]
+    source: Source, rows: Span, columns: Span, method: AdaptiveMethod, reach: tuple[float, float]
 ) -> tuple[Source, Span, Span]:
     """Shrink the one axis that shrinks, and return the result and the spans that remain to be done.
 
     Both axes get a margin of the samples that an adaptive method reads beyond its span.
     """
     first, then, kernels = [], [], []
+    margin = method.tap_count // 2
     for span, widen in zip((rows, columns), reach, strict=True):
         if widen > 1:
-            first.append(span.part(-2, span.size + 4))
-            then.append(Span(2, span.size, span.size))
+            first.append(span.part(-margin, span.size + 2 * margin))
+            then.append(Span(margin, span.size, span.size))
         else:
-            start, count = int(np.floor(span.start)) - 3, int(span.length) + 8
+            start, count = int(np.floor(span.start)) - margin - 1, int(span.length) + 2 * margin + 4
             first.append(Span(start, count, count))
             then.append(Span(span.start - start, span.length, span.size))
-        kernels.append(neutral if widen > 1 else LINEAR)
+        kernels.append(method.kernel if widen > 1 else LINEAR)
     shrink = Separable(source, first[0], first[1], kernels[0], kernels[1], antialias=True)
 
     def fetch(down: Index, across: Index) -> Array:

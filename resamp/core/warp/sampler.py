@@ -18,6 +18,7 @@ from resamp.core.warp.convolution import PointConvolution
 from resamp.core.warp.tiles import TILE_PIXELS
 from resamp.core.warp.weight_tables import point_plans
 from resamp.geometry.footprints import SLIGHT_SHRINK, Footprints, footprints, halves
+from resamp.geometry.magnification import typical_scale
 from resamp.geometry.sizes import Box
 from resamp.geometry.transforms import Placement
 
@@ -42,9 +43,9 @@ class PointSampler:
         self._reach = max(kernel.radius + plan.margin, (method.tap_count or 0) / 2, 2)
         self._background = stored_background(image, sampling)
         self._convolution = PointConvolution(source, kernel, kernel)
-        self._interpolate: PointReader = (
-            self._adaptive.at_points(source) if self._adaptive else self._convolution
-        )
+        self._interpolate: PointReader = self._convolution
+        if self._adaptive:
+            self._interpolate = self._adaptive.at_scale(typical_scale(placement)).at_points(source)
         # Weights that are worked out for each point cost far more than its coordinates do.
         is_quick = plan.weights.table is not None and not (self._adaptive or sampling.anti_ring)
         self._affine = quick_matrix(placement) if is_quick else None
