@@ -92,9 +92,15 @@ ADAPTIVE = (
     "2d-5pcc",
     "2d-3pcc",
     "1d-1pcc",
+    "learned",
 )
 EDGES = ("mirror", "clamp", "wrap", "constant")
 _FAR = 45
+
+
+def neutral_kernel(spec):
+    """The kernel that an adaptive method gives way to."""
+    return {"quasi-linear": "linear", "learned": "lanczos3"}.get(spec.split(":")[0], "catmull-rom")
 
 
 @cache

@@ -42,6 +42,7 @@ def test_the_wheel_runs_outside_the_checkout(source, tmp_path, compiler, engine)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
         assert "resamp/py.typed" in wheel.namelist()
+        assert sum(name.endswith(".npz") for name in wheel.namelist()) == 2
     # Without `site`, the checkout's own installation cannot stand in for what the wheel lacks.
     path = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
     outside = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": path, "RESAMP_ENGINE": ""}}

@@ -35,6 +35,7 @@ KERNELS = (
     "1d-1pcc",
     "2d-3pcc",
     "2d-5pcc",
+    "learned",
 )
 
 

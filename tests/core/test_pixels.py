@@ -123,7 +123,7 @@ def test_a_bad_sample_stays_local(operate, kernel, bad, rng):
     image = rng.random((130, 130), np.float32)
     image[8, 8] = bad
     spoiled = ~np.isfinite(operate(image, kernel=kernel))
-    assert 0 < spoiled.mean() < (0.2 if kernel == "omoms3" else 0.03)
+    assert 0 < spoiled.mean() < {"omoms3": 0.2, "learned": 0.06}.get(kernel, 0.03)
 
 
 @operations

@@ -107,6 +107,12 @@ FAMILIES: dict[str, list[Entry]] = {
         _piecewise_cubic("2d-5pcc", "Enlarging: fitted to the picture, in each direction"),
         _piecewise_cubic("2d-3pcc", "Enlarging: fitted, the same across and down"),
         _piecewise_cubic("1d-1pcc", "Enlarging: Keys' cubic with a fitted a"),
+        Entry(
+            "learned",
+            "Enlarging: the sharpest edges, from a small network",
+            _from_file("learned.method", "Learned"),
+            weights=Choice(("auto", "clean", "jpeg")),
+        ),
     ],
     "Rotation only": [
         Entry(

@@ -75,7 +75,8 @@ def test_equals_the_slow_implementation(spec, edge, rng):
         assert np.abs(result.reshape(-1, 3) - slow).max() < 1e-9
 
 
-@pytest.mark.parametrize("spec", ADAPTIVE)
+# One column of points does not tell `learned` the scale, so it has a test of its own.
+@pytest.mark.parametrize("spec", [spec for spec in ADAPTIVE if spec != "learned"])
 def test_no_seam_between_bands(spec, rng):
     image = rng.random((70, 900, 3))
     zoomed = resamp.zoom(image, 3.3, kernel=spec)
@@ -94,7 +95,7 @@ def test_depth_does_not_change_the_method(spec, rng):
 @pytest.mark.parametrize("spec", ADAPTIVE)
 def test_shrinking_gives_way_to_the_neutral_kernel(spec, rng):
     image = rng.random((40, 50))
-    neutral = "linear" if "linear" in spec else "catmull-rom"
+    neutral = reference.neutral_kernel(spec)
     assert np.array_equal(
         resamp.zoom(image, 0.6, kernel=spec), resamp.zoom(image, 0.6, kernel=neutral)
     )
@@ -103,7 +104,7 @@ def test_shrinking_gives_way_to_the_neutral_kernel(spec, rng):
 @pytest.mark.parametrize("spec", SLOW)
 def test_one_axis_may_shrink_while_the_other_grows(spec, rng):
     image = rng.random((90, 20))
-    shrunk = resamp.zoom(image, (0.5, 1), kernel="linear" if "linear" in spec else "catmull-rom")
+    shrunk = resamp.zoom(image, (0.5, 1), kernel=reference.neutral_kernel(spec))
     assert resamp.zoom(image, (0.5, 3), kernel=spec) == pytest.approx(
         resamp.zoom(shrunk, (1, 3), kernel=spec)
     )

@@ -91,7 +91,7 @@ def test_an_adaptive_method_fades_out_over_the_first_twentieth_of_shrinking(
     image = rng.random((30, 30))
     matrix = np.array([[0.8, 0.6, -5], [-0.6, 0.8, 12]]) / shrink
     own = resamp.warp(image, matrix, kernel=spec, edge="mirror", antialias=False)
-    neutral = "linear" if "linear" in spec else "catmull-rom"
+    neutral = reference.neutral_kernel(spec)
     plain = resamp.warp(image, matrix, kernel=neutral, edge="mirror")
     result = resamp.warp(image, matrix, kernel=spec, edge="mirror")
     assert np.abs(own - plain).max() > 0.01
