@@ -44,6 +44,20 @@ def screenshot_x4(inputs: Inputs) -> Race:
     )
 
 
+def learned_x4(inputs: Inputs) -> Race:
+    """Our costliest enlargement, against the plainest one that people use."""
+    inputs.add_photo("in.png", 768, 512, first=2)
+    return command_race(
+        "`zoom -k learned -s 4`, 768x512 PNG photo",
+        inputs.folder,
+        "out.png",
+        "resamp zoom -k learned -s 4 in.png out.png",
+        {"ImageMagick": "convert in.png -resize 400% out.png"},
+        against="ImageMagick",
+        agreement=20,
+    )
+
+
 def large_png(inputs: Inputs) -> Race:
     """A result much larger than the memory that it should take."""
     peers = _enlarging_peers(*inputs.add_photo("in.png", 4000, 3000), 2)
@@ -179,6 +193,7 @@ def perspective_mitchell(inputs: Inputs) -> Race:
 DEFAULT = {
     "photo_x4": photo_x4,
     "screenshot_x4": screenshot_x4,
+    "learned_x4": learned_x4,
     "one_jpeg": one_jpeg,
     "many_jpegs": many_jpegs,
     "one_png": one_png,

@@ -1,4 +1,4 @@
-"""The peak memory of halving a very large file into the same format."""
+"""The peak memory of halving a very large file, and of enlarging a tall one."""
 
 from functools import partial
 from pathlib import Path
@@ -38,6 +38,20 @@ def _halve(extension: str, height: int, inputs: Inputs) -> Race:
     )
 
 
+def _learned(height: int, inputs: Inputs) -> Race:
+    inputs.add_photo("in.png", 768, height)
+    return command_race(
+        f"`zoom -k learned -s 4`, 768x{height} PNG to PNG",
+        inputs.folder,
+        "out.png",
+        "resamp zoom -k learned -s 4 in.png out.png",
+        {"vips": "vips resize in.png out.png 4"},
+        against="vips",
+        agreement=20,
+        kind="memory",
+    )
+
+
 DEFAULT = {
     "huge_png": partial(_halve, "png", _WIDTH),
     "huge_tiff": partial(_halve, "tiff", _WIDTH),
@@ -45,4 +59,6 @@ DEFAULT = {
 FULL = {
     "tall_png": partial(_halve, "png", 4 * _WIDTH),
     "tall_tiff": partial(_halve, "tiff", 4 * _WIDTH),
+    "learned_short": partial(_learned, 1024),
+    "learned_tall": partial(_learned, 4096),
 }
