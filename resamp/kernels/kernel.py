@@ -73,6 +73,15 @@ class Kernel:
         return False
 
     @property
+    def weighs_by_overlap(self) -> bool:
+        """Whether each result is the mean of the samples' squares over its own footprint."""
+        return False
+
+    def at_step(self, step: float) -> "Kernel":
+        """The kernel for outputs that are `step` samples apart, before it is stretched."""
+        return self
+
+    @property
     def tap_count(self) -> int:
         """The most samples that one axis reads when nothing shrinks."""
         if self(self.radius) == 0:

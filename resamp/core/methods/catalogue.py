@@ -7,6 +7,7 @@ from importlib import import_module
 from resamp.core.method import Method
 from resamp.core.methods.entry import Choice, Entry, Number
 from resamp.kernels import pcc
+from resamp.kernels.area import AREA
 from resamp.kernels.conic import conic
 from resamp.kernels.convolution import (
     BOX,
@@ -46,6 +47,7 @@ FAMILIES: dict[str, list[Entry]] = {
     "Simple": [
         Entry("nearest", "Copies pixels: pixel art, masks and labels", lambda: NEAREST),
         Entry("box", "Averages blocks: binning by a whole factor", lambda: BOX),
+        Entry("area", "Keeps totals at any scale: counts, pixel art", lambda: AREA),
         Entry("linear", "Soft and quick, never overshoots", lambda: LINEAR, aliases=("bilinear",)),
         Entry("hermite", "Crisper than linear, never overshoots", lambda: HERMITE),
         Entry("gaussian", "Blurs evenly: noise, halftones", gaussian, sigma=Number(0.5, 0.1, 32)),

@@ -50,6 +50,7 @@ def plan_axis(
 ) -> Taps:
     """Weights for an axis of `size` samples. No output reads many more samples than there are."""
     widen, prefilter = stretch(span, antialias), kernel.prefilter(tolerance)
+    kernel = kernel.at_step(min(span.step, widen))
     extra = 0 if prefilter is None else len(prefilter) - 1
     if widen > 1 and (2 * kernel.radius + extra) * widen > size + 1:
         return _folded(span, kernel, prefilter, size, edge, work)

@@ -7,6 +7,7 @@ from resamp.core.method import Method, settle
 from resamp.core.nearest import nearest_points
 from resamp.core.resize.zoom import zoom_raster
 from resamp.core.sampling import Sampling
+from resamp.core.warp.overlaps import has_one_footprint, overlap_raster
 from resamp.core.warp.sampler import PointSampler
 from resamp.core.warp.tiles import tiled
 from resamp.geometry.sizes import Layout, Span
@@ -24,6 +25,8 @@ def warp_raster(image: Array, placement: Placement, method: Method, sampling: Sa
             nearest_points(image, *placement.to_source(x, y), sampling, out)
 
         return tiled(image, sampling, placement.shape, copy)
+    if method.kernel.weighs_by_overlap and has_one_footprint(placement, sampling):
+        return overlap_raster(image, placement, sampling)
     sampler = PointSampler(image, placement, settle(method, [image], sampling), sampling)
     return tiled(image, sampling, placement.shape, sampler.fill, sampler.tile_pixels)
 

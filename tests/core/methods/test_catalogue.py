@@ -27,7 +27,7 @@ def test_published_values(spec):
 
 def test_every_convolution_kernel_has_an_independent_reference():
     covered = {spec.partition(":")[0] for spec in [*reference.KERNELS, *reference.ADAPTIVE]}
-    assert {entry.name for entry in BY_NAME.values()} - covered == {"nearest", "fourier"}
+    assert {entry.name for entry in BY_NAME.values()} - covered == {"nearest", "area", "fourier"}
     assert len({e.name for e in BY_NAME.values()}) == sum(map(len, FAMILIES.values()))
 
 
