@@ -171,6 +171,14 @@ def zoom(image, shape, spec, edge="mirror", background=0, antialias=True):
     return np.einsum("ij,jk...,lk->il...", down, padded, across, optimize=True)
 
 
+def zoom_all_axes(volume, shape, spec, edge="mirror", background=0):
+    for axis, (n, m) in enumerate(zip(volume.shape, shape, strict=True)):
+        weights = [weights_at(spec, p, n, edge, max(1, n / m)) for p in centres(n, m)]
+        lines = np.insert(volume.astype(float), n, background, axis)
+        volume = np.moveaxis(np.tensordot(weights, lines, (1, axis)), 0, axis)
+    return volume
+
+
 def at_points(image, x, y, spec, edge, background=0):
     down, across = (
         [weights_at(spec, p, n, edge) for p in positions.ravel().tolist()]
@@ -211,6 +219,17 @@ def conic_blend(samples, tx, ty, threshold):
     ]
 
 
+def bent_fraction(t, near, far, curve):
+    near, far = (value if value > 1e-12 else 0 for value in (near, far))
+    r = min(max(math.sqrt(near / far), 0.25), 4) if far else 4 if near else 1
+    if curve == "cubic":
+        return r * t + (3 - 2 * r - 1 / r) * t * t + (r + 1 / r - 2) * t**3
+    if abs(r - 1) < 1e-6:
+        return t
+    a = r / (r - 1)
+    return 1 - a + math.copysign(math.sqrt(a * a + (1 - a) ** 2 - (t - a) ** 2), r - 1)
+
+
 def quasi_linear(samples, tx, ty, curve):
     sobel = np.outer([1, 2, 1], [-1, 0, 1])
     grey = samples.mean(axis=2)
@@ -219,18 +238,8 @@ def quasi_linear(samples, tx, ty, curve):
         around = grey[i : i + 3, j : j + 3]
         return math.hypot((around * sobel).sum(), (around * sobel.T).sum())
 
-    def p(t, near, far):
-        near, far = (value if value > 1e-12 else 0 for value in (near, far))
-        r = min(max(math.sqrt(near / far), 0.25), 4) if far else 4 if near else 1
-        if curve == "cubic":
-            return r * t + (3 - 2 * r - 1 / r) * t * t + (r + 1 / r - 2) * t**3
-        if abs(r - 1) < 1e-6:
-            return t
-        a = r / (r - 1)
-        return 1 - a + math.copysign(math.sqrt(a * a + (1 - a) ** 2 - (t - a) ** 2), r - 1)
-
-    u = p(tx, g(0, 0) + g(1, 0), g(0, 1) + g(1, 1))
-    v = p(ty, g(0, 0) + g(0, 1), g(1, 0) + g(1, 1))
+    u = bent_fraction(tx, g(0, 0) + g(1, 0), g(0, 1) + g(1, 1), curve)
+    v = bent_fraction(ty, g(0, 0) + g(0, 1), g(1, 0) + g(1, 1), curve)
     return np.einsum("j,jkc,k->c", [1 - v, v], samples[1:3, 1:3], [1 - u, u])
 
 

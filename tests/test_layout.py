@@ -30,7 +30,7 @@ image
 core.engines
 core files
 core.resize
-core.warp
+core.warp core.volumes
 core.methods
 pipeline arguments
 api

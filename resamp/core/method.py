@@ -44,6 +44,11 @@ class Method(ABC):
         return None
 
     @property
+    def in_three_dimensions(self) -> "VolumeMethod | None":
+        """The method itself, if it enlarges depth in another way than by its `kernel`."""
+        return None
+
+    @property
     def interpolates(self) -> bool:
         """Whether the result passes through the samples."""
         return True
@@ -140,6 +145,20 @@ class AdaptiveMethod(Method):
     @abstractmethod
     def at_points(self, source: Source) -> PointReader:
         """How a rotation or a warp reads the source."""
+
+
+class VolumeMethod(AdaptiveMethod):
+    """An adaptive method with a three-dimensional form."""
+
+    @property
+    def in_three_dimensions(self) -> "VolumeMethod":
+        return self
+
+    @abstractmethod
+    def between_slices(
+        self, slices: Sequence[Source], fraction: float, rows: Span, columns: Span
+    ) -> GridReader:
+        """How a zoom reads the plane this far from the second of four slices to the third."""
 
 
 def settle(method: Method, frames: Sequence[Sliceable], sampling: Sampling) -> Method:

@@ -14,8 +14,8 @@ from resamp.image.raster import Raster
 _BAND_SAMPLES = 1 << 19
 
 
-def _nearest_samples(span: Span) -> Array:
-    """The floor of start + (2i + 1) length / 2 size, in integer arithmetic."""
+def samples_under(span: Span) -> Array:
+    """Under each output's centre: the floor of start + (2i + 1) length / 2 size, exactly."""
     start, length = (Fraction(v).limit_denominator(1 << 20) for v in (span.start, span.length))
     step = length / (2 * span.size)
     unit = start.denominator * step.denominator
@@ -28,8 +28,8 @@ def _nearest_samples(span: Span) -> Array:
 def nearest_zoom(image: Sliceable, rows: Span, columns: Span, sampling: Sampling) -> Raster:
     """Each output is a copy of the sample under its centre."""
     height, width, channels = image.shape
-    down = locate(_nearest_samples(rows), height, sampling.edge)
-    across = locate(_nearest_samples(columns), width, sampling.edge)
+    down = locate(samples_under(rows), height, sampling.edge)
+    across = locate(samples_under(columns), width, sampling.edge)
     background = stored_background(image, sampling)
 
     def render(top: int, out: Array) -> None:

@@ -1,6 +1,8 @@
 """How one image's samples become the floats that get averaged, and which engine works on them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -32,31 +34,36 @@ def background_pixel(image: Sliceable, sampling: Sampling) -> Array:
     return np.full(image.shape[2], sampling.background, np.float64)
 
 
+def working_dtype(*dtypes: np.dtype[Any]) -> np.dtype[Any]:
+    """The floats in which sums are exact enough for samples of all these dtypes."""
+    narrow = all(kind.itemsize == 1 or (kind.kind == "f" and kind.itemsize <= 4) for kind in dtypes)
+    return np.dtype(np.float32 if narrow else np.float64)
+
+
 class Pixels:
     """What is decided about one image's samples. `fill` is its background as a working value.
 
     `work` is the dtype of working values, and `result` that of the output. `finite` says that no
     NaN or infinity will be met, nor a value above `largest`, which a sum could turn into one.
-    `coarse` says that the weights need only be true to 8 bits.
+    `coarse` says that the weights need only be true to 8 bits, and `within_16_bits` to 16. All this
+    holds for the `others` too, which are the further slices of a volume.
     """
 
-    def __init__(self, image: Sliceable, sampling: Sampling) -> None:
+    def __init__(
+        self, image: Sliceable, sampling: Sampling, others: Sequence[Sliceable] = ()
+    ) -> None:
         self.channels = image.shape[2]
         self.alpha = sampling.alpha and self.channels > 1
         self.colours = self.channels - self.alpha
         self.white = full_scale(image.dtype)
         self.result: np.dtype[Any] = sampling.dtype or image.dtype
-        narrow = all(
-            kind.itemsize == 1 or (kind.kind == "f" and kind.itemsize <= 4)
-            for kind in (image.dtype, self.result)
-        )
-        self.work = np.dtype(np.float32 if narrow else np.float64)
+        self.work = working_dtype(image.dtype, self.result)
         self.largest = float(np.finfo(self.work.str).max) / _HEADROOM
         curves = sampling.curves * (self.colours if len(sampling.curves) == 1 else 1)
-        # Rounding to 8 bits hides small errors in the weights, unless something amplifies them.
-        self.coarse = image.dtype.itemsize == self.result.itemsize == 1 and not (
-            self.alpha or curves
-        )
+        # Rounding hides small errors in the weights, unless something amplifies them.
+        longest = max(image.dtype.itemsize, self.result.itemsize)
+        self.coarse = longest == 1 and not (self.alpha or curves)
+        self.within_16_bits = longest <= 2 and not (self.alpha or curves)
         gain = full_scale(self.result) / self.white
         # Where nothing will show, the colour would be noise divided by noise.
         clear_below = -np.inf if self.result.kind == "f" else _LEAST_VISIBLE_ALPHA / gain
@@ -66,19 +73,19 @@ class Pixels:
         self.engine = engine_for(conversion)
         background = background_pixel(image, sampling)
         if image.dtype.kind == "f" or image.dtype.itemsize > 2:
-            self._survey(image, background if sampling.edge == "constant" else None)
+            self._survey([image, *others], background if sampling.edge == "constant" else None)
         self.finite, self._offset = self.engine.conversion.finite, self.engine.conversion.offset
         self.fill = self._working_value(background)
 
-    def _survey(self, image: Sliceable, background: Array | None) -> None:
+    def _survey(self, images: list[Sliceable], background: Array | None) -> None:
         """Find the value nearest zero in each channel's range, to work relative to it.
 
         That never costs precision, and turns a flat image into zeros, which any sum keeps flat.
         """
-        height, width, channels = image.shape
+        height, width, channels = images[0].shape
         rows = max(1, _SCAN_SAMPLES // (width * channels))
         ends = [] if background is None else [background]
-        for top in range(0, height, rows):
+        for image, top in product(images, range(0, height, rows)):
             band = image[top : top + rows, :]
             # Down first, since NumPy is slow to reduce with so short an axis left over.
             ends += [

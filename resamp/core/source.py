@@ -1,7 +1,7 @@
 """An image as working values on an endless plane."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -33,9 +33,9 @@ class Source:
     stored_fill: Array | None = None
 
     @staticmethod
-    def of(image: Sliceable, sampling: Sampling) -> "Source":
-        """A source whose parts are converted only as they are read."""
-        pixels, fill = Pixels(image, sampling), None
+    def of(image: Sliceable, sampling: Sampling, others: Sequence[Sliceable] = ()) -> "Source":
+        """A source whose parts are converted as they are read, in a way that suits `others` too."""
+        pixels, fill = Pixels(image, sampling, others), None
         if sampling.edge == "constant" and image.dtype.kind == "u" and image.dtype.itemsize <= 2:
             background = background_pixel(image, sampling)
             fill = background.astype(image.dtype) if not (background % 1).any() else None

@@ -13,6 +13,9 @@ from resamp.errors import ResampError
 Shape: TypeAlias = tuple[int, int]
 """Height, then width."""
 
+Depths: TypeAlias = Sequence[tuple[int, int]]
+"""For each axis across a volume's slices, how many there are and how many are to be."""
+
 Box: TypeAlias = tuple[float, float, float, float]
 """The least and greatest y, then the least and greatest x, of some points."""
 
@@ -69,7 +72,7 @@ class Sizing(NamedTuple):
 
     def layout(self, shape: Shape) -> Layout:
         """Apply the request to a source of this shape."""
-        starts, lengths = self._region(shape)
+        starts, lengths = self.region(shape)
         scales = self._scales(lengths)
         if self.shrink_only:
             scales = [min(scale, Fraction(1)) for scale in scales]
@@ -77,7 +80,7 @@ class Sizing(NamedTuple):
         for start, length, scale, limit, pull in zip(
             starts, lengths, scales, self.box, GRAVITIES[self.gravity], strict=True
         ):
-            size = max(1, math.floor(length * scale + _HALF))
+            size = scaled_size(length, scale)
             if self.fit == "cover" and limit and length * scale > limit:
                 spare = (length - limit / scale) * pull
                 # At its own size a crop on whole pixels is a copy; half a pixel off, a blur.
@@ -94,7 +97,8 @@ class Sizing(NamedTuple):
         layout = self.layout((height, width))
         return min(layout.rows.step, layout.columns.step) / 2
 
-    def _region(self, shape: Shape) -> tuple[list[Fraction], list[Fraction]]:
+    def region(self, shape: Shape) -> tuple[list[Fraction], list[Fraction]]:
+        """The starts and the lengths, down and across, of the part of the source that is used."""
         height, width = shape
         x, y, across, down = self.crop or map(Fraction, (0, 0, width, height))
         if min(across, down) <= 0:
@@ -113,6 +117,11 @@ class Sizing(NamedTuple):
         return [(max if self.fit == "cover" else min)(ratios, default=Fraction(1))] * 2
 
 
+def scaled_size(length: Fraction, scale: Fraction) -> int:
+    """The nearest whole number of samples, and at least one."""
+    return max(1, math.floor(length * scale + _HALF))
+
+
 def as_sides(
     shape: Sequence[Any], optional: bool = False, channels: int | None = None
 ) -> list[Any]:
@@ -128,7 +137,7 @@ def as_sides(
     if len(sides) == 3 and (third := sides.pop()) not in (None, channels or third):
         raise ResampError(
             f"a third number in shape must be the image's {channels} channel(s), not {third}; "
-            "only the first two axes are resampled"
+            "only the first two axes are resampled, unless axes= names others"
         )
     if len(sides) != 2 or not any(sides) or any(side is not None and side < 1 for side in sides):
         raise ResampError(

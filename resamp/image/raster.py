@@ -55,6 +55,14 @@ class Raster:
         self.render(top, out)
         return out
 
+    def rows(self, top: int, bottom: int) -> Array:
+        """Render any run of rows into a new array."""
+        first = top - top % self.band_height
+        bands = [self.band(start) for start in range(first, bottom, self.band_height)]
+        return (bands[0] if len(bands) == 1 else np.concatenate(bands))[
+            top - first : bottom - first
+        ]
+
     def map(self, function: Callable[[int, Array], R]) -> Generator[R, None, None]:
         """Yield `function(top, band)` from top to bottom; both steps run in the thread pool."""
         return ordered_map(lambda top: function(top, self.band(top)), self._tops())
@@ -93,8 +101,12 @@ class Raster:
     def array(self) -> Array:
         """Render the whole image."""
         out = np.empty(self.shape, self.dtype)
-        for_each(lambda top: self.render(top, out[top : top + self.band_height]), self._tops())
+        self.fill(out)
         return out
+
+    def fill(self, out: Array) -> None:
+        """Render the whole image into a contiguous array."""
+        for_each(lambda top: self.render(top, out[top : top + self.band_height]), self._tops())
 
     def then(self, function: Callable[[Array], Array], channels: int, dtype: DTypeLike) -> "Raster":
         """The raster whose bands are `function(band)`, with these channels and this dtype."""

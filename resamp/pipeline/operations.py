@@ -4,6 +4,7 @@ Rotating and warping are in `warps`, so that a zoom need not import them.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,10 +14,11 @@ from resamp.choices import Edge
 from resamp.core.method import Method
 from resamp.core.resize.zoom import zoom_raster
 from resamp.core.sampling import Sampling
+from resamp.errors import ResampError
 from resamp.geometry.movement import Movement
-from resamp.geometry.sizes import Shape, Sizing
+from resamp.geometry.sizes import Depths, Shape, Sizing
 from resamp.image.raster import Raster
-from resamp.image.streamed import Samples, paced
+from resamp.image.streamed import Samples
 
 
 class Frame(NamedTuple):
@@ -73,6 +75,12 @@ class Operation(ABC):
     def raster(self, frame: Frame, method: Method, sampling: Sampling) -> Raster:
         """The result, to be computed as it is read."""
 
+    def planes(
+        self, slices: Sequence[Samples], depths: Depths, method: Method, sampling: Sampling
+    ) -> list[Raster]:
+        """The same for a volume, whose depth changes too."""
+        raise ResampError("only a zoom can change a volume's depth")
+
 
 @dataclass(frozen=True)
 class Zoom(Operation):
@@ -110,4 +118,13 @@ class Zoom(Operation):
         rows = layout.rows.reduced(frame.reduction, top)
         columns = layout.columns.reduced(frame.reduction, left)
         layout = layout._replace(rows=rows, columns=columns)
-        return paced(zoom_raster(frame.samples, layout, method, sampling), frame.samples)
+        return zoom_raster(frame.samples, layout, method, sampling)
+
+    def planes(
+        self, slices: Sequence[Samples], depths: Depths, method: Method, sampling: Sampling
+    ) -> list[Raster]:
+        from resamp.core.volumes.zoom import zoom_volume
+
+        return zoom_volume(
+            slices, depths, self.sizing.layout(slices[0].shape[:2]), method, sampling
+        )

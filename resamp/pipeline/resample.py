@@ -1,21 +1,22 @@
 """One picture through one recipe. Every zoom, rotation and warp passes through here."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from resamp.arrays import full_scale
+from resamp.arrays import Array, full_scale
 from resamp.choices import Depth
 from resamp.colour.curves import power_curve
-from resamp.core.method import settle
+from resamp.core.method import Method, settle
 from resamp.core.sampling import Sampling
 from resamp.errors import Notice
 from resamp.image.picture import Picture
 from resamp.image.raster import Raster
-from resamp.image.streamed import Samples, in_bands
+from resamp.image.streamed import Samples, in_bands, paced
 from resamp.pipeline.background import with_backdrop
 from resamp.pipeline.operations import Frame
 from resamp.pipeline.recipe import Recipe
@@ -24,28 +25,113 @@ from resamp.pipeline.recipe import Recipe
 _SMALL_FRAME_PIXELS = 1 << 17
 
 
-def resample(picture: Picture, recipe: Recipe, notice: Notice) -> Picture:
-    """The result, whose frames are computed as they are read."""
+class Missing(NamedTuple):
+    """Samples that equal `value` are missing, and so are those where a frame's mask is true.
+
+    With `masks`, each frame of the result has its own mask as so many further channels.
+    """
+
+    value: float | None
+    masks: Sequence[Array] | None = None
+
+
+class Volumes(NamedTuple):
+    """The frames are an array of `sizes`, and a zoom gives some of its axes `new_sizes`."""
+
+    sizes: tuple[int, ...]
+    new_sizes: dict[int, int]
+
+    @property
+    def result(self) -> tuple[int, ...]:
+        """The sizes of the array of frames that results."""
+        return tuple(self.new_sizes.get(axis, size) for axis, size in enumerate(self.sizes))
+
+    def members(self, sizes: tuple[int, ...]) -> list[list[int]]:
+        """The numbers of each volume's frames, in an array of the old sizes or of the new."""
+        axes = list(self.new_sizes)
+        numbers = np.arange(math.prod(sizes)).reshape(sizes)
+        numbers = np.moveaxis(numbers, axes, range(-len(axes), 0))
+        members: list[list[int]] = numbers.reshape(-1, math.prod(sizes[a] for a in axes)).tolist()
+        return members
+
+
+def resample(
+    picture: Picture,
+    recipe: Recipe,
+    notice: Notice,
+    missing: Missing | None = None,
+    volumes: Volumes | None = None,
+) -> Picture:
+    """The result, whose frames are computed as they are read.
+
+    Where samples can be `missing`, so is all that lies outside, unless the recipe has a background.
+    """
     backgrounds: list[tuple[float, ...]] = [(0,)] * len(picture.frames)
     asked = recipe.background and recipe.edge == "constant"
-    if asked or recipe.operation.shows_background(recipe.edge):
+    shown = recipe.operation.shows_background(recipe.edge) and (recipe.background or not missing)
+    if asked or shown:
         picture, backgrounds = with_backdrop(picture, recipe.background, notice)
     method, sampling, images = recipe.method, _sampling(picture, recipe, notice), picture.images()
     if picture.animated and not recipe.only_moves_pixels:
         # Frames that each decided for themselves would flicker. Pages are separate pictures.
         method = settle(method, images, sampling)
-    frames: list[Raster] = []
-    for image, size, background in zip(images, picture.sizes, backgrounds, strict=True):
-        dtype = _dtype(image, recipe.depth, notice) if picture.palette is None else None
-        frame = Frame(image, size, picture.reduction, picture.origin)
-        own = replace(sampling, background=background, dtype=dtype)
-        plan = partial(recipe.operation.raster, frame, method, own)
-        shape = recipe.operation.shape(size) if frames else None
-        if shape and math.prod(shape) <= _SMALL_FRAME_PIXELS:
-            frames.append(Raster.deferred((*shape, image.shape[2]), dtype or image.dtype, plan))
+    plan = partial(_planned, picture, images, recipe, method, missing, volumes)
+    dtypes = [
+        _dtype(image, recipe.depth, notice) if picture.palette is None else None for image in images
+    ]
+    samplings = [
+        replace(sampling, background=background, dtype=dtype)
+        for background, dtype in zip(backgrounds, dtypes, strict=True)
+    ]
+    if volumes:
+        planes: dict[int, Raster] = {}
+        for old, new in zip(*map(volumes.members, (volumes.sizes, volumes.result)), strict=True):
+            planes.update(zip(new, plan(old, samplings[old[0]]), strict=True))
+        return picture.with_frames([planes[number] for number in range(len(planes))])
+
+    def frame(number: int) -> Raster:
+        return paced(plan([number], samplings[number])[0], images[number])
+
+    frames = [frame(0)]
+    for number in range(1, len(images)):
+        shape, image = recipe.operation.shape(picture.sizes[number]), images[number]
+        if math.prod(shape) <= _SMALL_FRAME_PIXELS:
+            dtype, make = dtypes[number] or image.dtype, partial(frame, number)
+            frames.append(Raster.deferred((*shape, frames[0].shape[2]), dtype, make))
         else:
-            frames.append(plan())
+            frames.append(frame(number))
     return picture.with_frames(frames)
+
+
+def _planned(
+    picture: Picture,
+    images: Sequence[Samples],
+    recipe: Recipe,
+    method: Method,
+    missing: Missing | None,
+    volumes: Volumes | None,
+    numbers: list[int],
+    sampling: Sampling,
+) -> list[Raster]:
+    """The result of the frames with these numbers: one picture, or the slices of one volume."""
+
+    def results(method: Method, own: Sequence[Samples], sampling: Sampling) -> list[Raster]:
+        size = picture.sizes[numbers[0]]
+        if volumes is None:
+            frame = Frame(own[0], size, picture.reduction, picture.origin)
+            return [recipe.operation.raster(frame, method, sampling)]
+        depths = [(volumes.sizes[axis], new) for axis, new in volumes.new_sizes.items()]
+        return recipe.operation.planes(own, depths, method, sampling)
+
+    own = [images[number] for number in numbers]
+    if missing is None:
+        return results(method, own, sampling)
+    from resamp.core.missing import Gaps, around_gaps
+
+    masks = missing.masks and [missing.masks[number] for number in numbers]
+    gaps = Gaps(own, missing.value, masks, recipe.background is None, sampling)
+    method = method if recipe.only_moves_pixels else gaps.settle(method)
+    return around_gaps(partial(results, method), gaps, recipe.only_moves_pixels)
 
 
 def _sampling(picture: Picture, recipe: Recipe, notice: Notice) -> Sampling:

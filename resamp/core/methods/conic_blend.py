@@ -1,15 +1,16 @@
 """The adaptive conic blend of Zhao, Sun and Wu. `kernels/conic.py` has the conic's formula."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.core.edges import Index
 from resamp.core.engines.numpy.adaptive import are_abrupt
 from resamp.core.engines.plans import Abruptness, Pass, Tile
-from resamp.core.method import AdaptiveMethod, GridReader, PointReader
+from resamp.core.method import GridReader, PointReader, VolumeMethod
 from resamp.core.pixels import Pixels
 from resamp.core.resize.weights import Taps, positions
 from resamp.core.source import Source
@@ -25,7 +26,7 @@ _FLAT_ALPHA = 1e-5  # Steps in alpha smaller than this share of opaque are round
 
 
 @dataclass(frozen=True)
-class ConicBlend(AdaptiveMethod):
+class ConicBlend(VolumeMethod):
     """A sample more abrupt than `threshold` takes the `large` tension, and others the `small`.
 
     `threshold` is on a scale of 0 to 255; None leaves it to be decided from the image.
@@ -46,6 +47,26 @@ class ConicBlend(AdaptiveMethod):
 
     def on_grid(self, source: Source, rows: Span, columns: Span) -> GridReader:
         return _Grid(source, positions(rows), positions(columns), self).draw
+
+    def between_slices(
+        self, slices: Sequence[Source], fraction: float, rows: Span, columns: Span
+    ) -> GridReader:
+        """In depth first, and then as a picture."""
+        pixels = slices[0].pixels
+        _, in_depth = _over_terms(_taps(np.array([1 + fraction]), self, pixels), slice(None))
+
+        def fetch(rows: Index, columns: Index) -> Array:
+            values = np.empty((len(rows), len(columns), pixels.channels), pixels.work)
+            samples = np.array(
+                [each.engine.values_of(each.inside(rows, columns)) for each in slices]
+            )
+            as_rows = samples.reshape(len(slices), -1, pixels.channels)
+            terms = Tile(pixels.engine.conic_terms(as_rows, 0, _test_of(self, pixels)))
+            out = Tile(values.reshape(1, -1, pixels.channels))
+            pixels.engine.resize(terms, pixels.fill, in_depth, None, True, out)
+            return values
+
+        return self.on_grid(slices[0].derived(slices[0].shape, fetch), rows, columns)
 
     def at_points(self, source: Source) -> PointReader:
         def read(x: Array, y: Array, box: Box) -> Array:

@@ -1,5 +1,6 @@
 """Tan's quasi-linear interpolation: bilinear, with each fraction bent towards the edge."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from resamp.arrays import Array
 from resamp.core.engines.numpy.adaptive import mix
 from resamp.core.engines.plans import CellPositions, Tile
-from resamp.core.method import AdaptiveMethod, GridReader, PointReader
+from resamp.core.method import GridReader, PointReader, VolumeMethod
 from resamp.core.resize.weights import positions
 from resamp.core.source import Source
 from resamp.core.warp.cells import Cells
@@ -19,7 +20,7 @@ from resamp.kernels.quasi_linear import bent, starting_slope
 
 
 @dataclass(frozen=True)
-class QuasiLinear(AdaptiveMethod):
+class QuasiLinear(VolumeMethod):
     """`curve` is "cubic" or "arc"."""
 
     curve: str
@@ -39,6 +40,26 @@ class QuasiLinear(AdaptiveMethod):
             source.engine.quasi_linear(
                 window[1:-1, 1:-1], slopes, down, across, self.curve == "arc", out
             )
+
+        return draw
+
+    def between_slices(
+        self, slices: Sequence[Source], fraction: float, rows: Span, columns: Span
+    ) -> GridReader:
+        """Both faces of each cell are read at its two bent fractions, and mixed by the third."""
+        y, pixels, arc = positions(rows), slices[0].pixels, self.curve == "arc"
+        read_across, across = _cells(positions(columns), pixels.work)
+
+        def draw(top: int, out: Tile) -> None:
+            read_down, down = _cells(y[top : top + len(out.array)], pixels.work)
+            window = np.array([each.read(read_down, read_across) for each in slices])
+            deep, tall, wide = (r[0] for r in _cube_slopes(window, pixels.colours))
+            faces = np.empty((2, *out.array.shape), pixels.work)
+            for face, values in zip(faces, window[1:3, 1:-1, 1:-1], strict=True):
+                pixels.engine.quasi_linear(values, (wide, tall), down, across, arc, Tile(face))
+            share = bent(np.array(fraction, pixels.work), deep, arc)
+            share = share.take(across.cells, axis=1).take(down.cells, axis=0)[..., None]
+            pixels.engine.put(mix(faces[0], faces[1], share, pixels.finite), out)
 
         return draw
 
@@ -77,3 +98,30 @@ def _cell_slopes(window: Array, colours: int) -> tuple[Array, Array]:
     gradient = np.hypot(across, down)
     sides, ends = gradient[:-1] + gradient[1:], gradient[:, :-1] + gradient[:, 1:]
     return starting_slope(sides[:, :-1], sides[:, 1:]), starting_slope(ends[:-1], ends[1:])
+
+
+def _cube_slopes(window: Array, colours: int) -> list[Array]:
+    """r on each axis, for each cell between the samples inside the window's outer shell."""
+    grey, axes = window[..., :colours].sum(axis=-1), range(3)
+    gradient = np.zeros([side - 2 for side in grey.shape], grey.dtype)
+    for axis in axes:
+        sobel = _without(grey, axis, first=2) - _without(grey, axis, last=2)
+        # Summing neighbours twice weighs them 1, 2, 1.
+        gradient = np.hypot(gradient, _pair_sums(_pair_sums(sobel, axis), axis))
+    faces = (_pair_sums(gradient, axis) for axis in axes)
+    return [
+        starting_slope(_without(sums, axis, last=1), _without(sums, axis, first=1))
+        for axis, sums in enumerate(faces)
+    ]
+
+
+def _pair_sums(values: Array, but: int) -> Array:
+    """The sums of neighbours along every axis but one."""
+    for axis in range(values.ndim):
+        if axis != but:
+            values = _without(values, axis, last=1) + _without(values, axis, first=1)
+    return values
+
+
+def _without(values: Array, axis: int, first: int = 0, last: int = 0) -> Array:
+    return values[(slice(None),) * axis + (slice(first, values.shape[axis] - last),)]

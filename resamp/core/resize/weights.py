@@ -36,7 +36,9 @@ def stretch(span: Span, antialias: bool) -> float:
 
 def prefilter_tolerance(pixels: Pixels) -> float:
     """Where a prefilter may be cut without it showing in the result."""
-    return 1e-5 if pixels.coarse else 1e-8 if pixels.work.itemsize == 4 else 1e-15
+    if pixels.coarse:
+        return 1e-5
+    return 1e-8 if pixels.work.itemsize == 4 or pixels.within_16_bits else 1e-15
 
 
 def plan_axis(

@@ -73,5 +73,5 @@ def _reduce(source: Source, anti_ring: bool, rows: Span, columns: Span) -> Array
     for top in range(0, rows.size, _BAND):
         bands.append(resize.rows(top, min(top + _BAND, rows.size)))
         if anti_ring:
-            limit_grid(bands[-1], source, y[top : top + _BAND], x, reach)
+            limit_grid(bands[-1], [source], y[top : top + _BAND], x, reach)
     return np.vstack(bands)
