@@ -20,6 +20,7 @@ from resamp.image.orientation import upright_size
 from resamp.image.picture import Picture
 from resamp.image.row_window import RowWindow
 from resamp.image.streamed import Streamed
+from resamp.metadata.stack import Stack
 
 if TYPE_CHECKING:
     from resamp.files.codecs.common.reader import Reader
@@ -35,6 +36,7 @@ class Header(NamedTuple):
     sizes: list[tuple[int, int]]
     nbytes: int
     upright: bool  # whether every frame is stored the way up that it is shown
+    stack: Stack | None = None
 
     @property
     def pixels(self) -> int:

@@ -14,6 +14,7 @@ from resamp.errors import Notice
 from resamp.image.raster import Raster
 from resamp.image.streamed import Samples, Streamed, converted, in_bands, whole
 from resamp.metadata.model import Metadata
+from resamp.metadata.stack import Stack
 
 BLACK_AND_WHITE = np.array([[0], [255]], np.uint8)
 
@@ -54,6 +55,7 @@ class Picture:
     delays: tuple[float, ...] = ()  # milliseconds; empty unless animated
     plays: int = 0  # 0: for ever
     pages: tuple[Page, ...] = ()
+    stack: Stack | None = None  # None unless the file or the user says what the frames are
     reduction: int = 1  # a decoded pixel covers this many full pixels each way
     origin: tuple[float, float] = (0.0, 0.0)  # the full image's top-left corner, in decoded pixels
     bits: int = 16  # how many bits of 16-bit samples the file filled
