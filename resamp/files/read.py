@@ -67,7 +67,8 @@ class ImageFile:
         # Unlike pages are all given the channels of the widest.
         pixel_bytes = max(each.channels * np.dtype(each.dtype).itemsize for each in set(layouts))
         nbytes = sum(height * width for height, width in sizes) * pixel_bytes
-        self.header = Header(format, sizes, nbytes, all(each.orientation == 1 for each in layouts))
+        is_upright = all(each.orientation == 1 for each in layouts)
+        self.header = Header(format, sizes, nbytes, is_upright, self._reader.stack)
 
     def read(self, notice: Notice, *, keep_palette: bool = False, reduction: float = 1) -> Picture:
         """Decode the upright picture. The caller has checked `header` against the pixel limit.

@@ -1,6 +1,13 @@
 """How the frames of a file form a stack."""
 
+import math
+from dataclasses import dataclass
 from typing import NamedTuple
+
+from resamp.arrays import Array
+from resamp.geometry.movement import Movement
+
+OTHER_AXIS = "Q"  # such as the images of an OME file; like T and C, it is never resized
 
 
 class Stack(NamedTuple):
@@ -13,3 +20,22 @@ class Stack(NamedTuple):
     axes: str
     sizes: tuple[int, ...]
     voxel: tuple[float, float, float] | None = None
+
+    @property
+    def planes(self) -> int:
+        """How many frames it has."""
+        return math.prod(self.sizes)
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    """What a `program`, ImageJ or OME, said of a file's frames, and their `movements` since.
+
+    Only the TIFF codec understands the `facts`, which it brings up to date as it writes them.
+    """
+
+    program: str
+    facts: object
+    lut: Array | None = None  # the (256, 3) colours in which grey samples are shown
+    movements: tuple[Movement, ...] = ()
+    stripped: bool = False  # whether only the axes and the colours are wanted

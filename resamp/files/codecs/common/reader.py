@@ -25,6 +25,7 @@ from resamp.image.orientation import upright
 from resamp.image.picture import Picture
 from resamp.image.streamed import Samples
 from resamp.metadata.model import Metadata
+from resamp.metadata.stack import Stack
 
 T = TypeVar("T")
 
@@ -55,6 +56,7 @@ class Reader(PluginV3):
     layouts: list[Layout]
     stored_metadata: Metadata = Metadata()
     palette: Array | None = None
+    stack: Stack | None = None  # the axes of the upright frames, if the file states them
     reductions: tuple[int, ...] = (1,)  # the factors that it can shrink by as it decodes
     # Where only the pixels tell the channels or the palette, a layout gives the most channels that
     # there can be, and decoding sets the palette.

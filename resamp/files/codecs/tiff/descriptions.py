@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from resamp.files.codecs.tiff.tags import GEOGRAPHIC
 
+IMAGEJ, OME = "ImageJ", "OME"
+
 _OLD_GEOMETRY = "which gives the old geometry"
 _IMAGEJ = (b"ImageJ=", b"SCIFIO=")
 _IMAGEJ_SLICES = re.compile(rb"^images=(\d{1,18})\s*$", re.MULTILINE)
@@ -38,9 +40,16 @@ class Stale(NamedTuple):
     calibrates: bool = False  # whether it marks the file's resolution as a measurement
 
 
+def program_of(description: bytes) -> str | None:
+    """Whether a description is ImageJ's or OME's."""
+    if description.startswith(_IMAGEJ):
+        return IMAGEJ
+    return OME if b"<OME" in description or b":OME " in description else None
+
+
 def staleness(description: bytes, is_colour: bool) -> Stale | None:
     """Why an image description cannot be carried, or `None` if it can."""
-    if description.startswith(_IMAGEJ) or b"<OME" in description or b":OME " in description:
+    if program_of(description):
         return Stale(f"the ImageJ or OME description, {_OLD_GEOMETRY}", calibrates=True)
     if shaped := _shaped(description):
         # Plain pages have one axis beside their own. More axes, or names for them, are news.

@@ -6,6 +6,7 @@ file that is cut off between two pages for a whole one.
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import read_at
 from resamp.files.codecs.fallback.dicom.elements import HEADER as DICOM_HEADER
 from resamp.files.codecs.tiff import tags
+from resamp.files.codecs.tiff.descriptions import program_of
 from resamp.files.codecs.tiff.directories import Page, pages_of
 from resamp.files.codecs.tiff.ledger import is_calibrated, metadata_of
 from resamp.files.codecs.tiff.plain import Form, form_of, plain_pixels
@@ -28,6 +30,7 @@ from resamp.image.orientation import upright
 from resamp.image.pages import joined
 from resamp.image.picture import Picture
 from resamp.image.streamed import Samples
+from resamp.metadata.exif import DESCRIPTION
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
 
@@ -64,6 +67,9 @@ class TiffReader(Reader):
                 for each in slices
                 for plane in range(page.depth)
             ]
+        own = (tag for tag in pages[0].directory.tags if tag.code == DESCRIPTION)
+        if texts := [text for text in map(structure.data, own) if program_of(text)]:
+            self._describe(texts)
         first = self._frames[0]
         whole = first.metadata.with_losses(self._parts_beside_the_pages(copies))
         self._frames[0] = first._replace(metadata=whole)
@@ -71,6 +77,14 @@ class TiffReader(Reader):
             Layout(page.height, page.width, form.channels, form.dtype, metadata.orientation)
             for page, _, form, metadata in self._frames
         ]
+
+    def _describe(self, texts: list[bytes]) -> None:
+        """Put the frames in the order that ImageJ's or OME's description gives them."""
+        from resamp.files.codecs.tiff.microscopy.reading import read_description
+
+        found = read_description(texts, [frame.page for frame in self._frames], self._structure)
+        self._frames = [self._frames[number] for number in found.order]
+        self.stack = found.stack
 
     def _parts_beside_the_pages(self, copies: list[Any]) -> Iterator[Part]:
         structure = self._structure
@@ -123,7 +137,7 @@ class TiffReader(Reader):
 
     def picture(self, frames: Iterable[Samples], reduction: int = 1) -> Picture:
         pages = [_upright_page(*pair) for pair in zip(frames, self._frames, strict=True)]
-        return joined(pages, self.notices.append)
+        return replace(joined(pages, self.notices.append), stack=self.stack)
 
 
 def _upright_page(pixels: Samples, frame: _Frame) -> Picture:

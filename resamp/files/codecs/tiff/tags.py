@@ -12,6 +12,7 @@ JPEG_STREAM, JPEG_STREAM_LENGTH = 513, 514
 YCBCR_WEIGHTS, YCBCR_SUBSAMPLING, REFERENCE_BLACK_WHITE = 529, 530, 532
 XMP, STK_PLANES, IPTC, PHOTOSHOP, LSM, ICC = 700, 33629, 33723, 34377, 34412, 34675
 GDAL_METADATA = 42112
+IMAGEJ_BLOCK = (50838, 50839)  # the lengths of its pieces, and their bytes
 MIN_SAMPLE, MAX_SAMPLE, POSITION = (280, 340), (281, 341), (286, 287)
 _FAX_PARAMETERS, _INTEROPERABILITY = 400, 40965
 
@@ -114,7 +115,7 @@ STALE = INSTRUMENTS | _named(
         "the recognised text and its positions": (37679, 37680, 37681),
         "the focal plane's resolution and the subject's position": (37390, 37391, 37392, 37396),
         "the renderer's matrices": (33305, 33306),
-        "ImageJ's labels, colour tables and overlays": (50838, 50839),
+        "ImageJ's labels, colour tables and overlays": IMAGEJ_BLOCK,
     }
 )
 
