@@ -21,7 +21,7 @@ from resamp.image.raster import Raster
 _CORNERS = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) / 2  # of an output pixel: x, then y
 _LONGEST_SIDE = 32  # samples. Each output costs the square of it, even where it shows background.
 _WINDOW_PIXELS = 1 << 18
-_TAPS_AT_ONCE = 1 << 15
+_TAPS_AT_ONCE = 1 << 13
 _NOISE = 1e-13  # A smaller overlap is the rounding of a true zero, and would spread a NaN.
 
 
