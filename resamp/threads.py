@@ -4,10 +4,11 @@ import os
 import threading
 import weakref
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
+from operator import length_hint
 from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
 
@@ -157,13 +158,13 @@ def _helpers(size: int) -> _Helpers:
     return helpers
 
 
-def ordered_map(function: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, None]:
+def ordered_map(function: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
     """Yield `function(item)` in order, computing only a few items ahead of the consumer.
 
     The calling thread takes its share of the work. Work that `function` starts stays on its own
     thread, so nesting never oversubscribes.
     """
-    workers = min(count(), len(items))
+    workers = min(count(), length_hint(items, count()))
     if workers <= 1:
         yield from map(function, items)
         return

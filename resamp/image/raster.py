@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -75,6 +76,12 @@ class Raster:
         The threads still share out the short bands, and so stay close together in the source.
         Whichever completes a long band calls `function`.
         """
+        with closing(ordered_map(lambda task: task(), self.tasks(function, rows))) as results:
+            for found in results:
+                yield from found
+
+    def tasks(self, function: Callable[[int, Array], R], rows: int) -> list[Callable[[], list[R]]]:
+        """The calls that `map_joined` makes, in order. Each returns one result or none."""
         unfinished: dict[int, tuple[Array, set[int]]] = {}  # each one's pixels and missing tops
         lock = threading.Lock()
 
@@ -94,9 +101,7 @@ class Raster:
                 del unfinished[first]
             return [function(first, pixels)]
 
-        with closing(ordered_map(render, self._tops())) as results:
-            for found in results:
-                yield from found
+        return [partial(render, top) for top in self._tops()]
 
     def array(self) -> Array:
         """Render the whole image."""

@@ -1,8 +1,8 @@
 """A page's pixels as compressed strips, each made by the thread that rendered it."""
 
 import math
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from tifffile import COMPRESSION, TIFF
@@ -15,6 +15,9 @@ from resamp.image.picture import Picture
 from resamp.threads import ordered_map
 
 _STRIP_BYTES = 1 << 18
+
+Task: TypeAlias = Callable[[], list[list[bytes]]]
+"""Renders some rows, and returns the strips of each band that they complete."""
 
 
 class Strips:
@@ -37,22 +40,21 @@ class Strips:
         if self.is_fax:
             self.compression, self.rows = COMPRESSION.CCITTFAX4, height
 
-    def coded(self) -> Generator[bytes, None, None]:
-        """Yield each strip."""
+    def tasks(self) -> list[Task]:
+        """The calls that give the strips, in order. Any thread may make any of them, once."""
         if self.is_fax:
-            black = self._frame.array()[..., 0] == 0
-            with library_encoding(formats.TIFF):
-                strip = encode_group_4(black)
-            yield strip
-            return
+            return [self._fax]
 
         def cut(_: int, band: Array) -> list[bytes]:
             tops = range(0, len(band), self.rows)
             return list(ordered_map(lambda top: self._strip(band[top : top + self.rows]), tops))
 
-        with closing(self._frame.map_joined(cut, self._band)) as bands:
-            for strips in bands:
-                yield from strips
+        return self._frame.tasks(cut, self._band)
+
+    def _fax(self) -> list[list[bytes]]:
+        black = self._frame.array()[..., 0] == 0
+        with library_encoding(formats.TIFF):
+            return [[encode_group_4(black)]]
 
     def _strip(self, pixels: Array) -> bytes:
         if self.bits == 1:

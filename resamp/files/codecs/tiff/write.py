@@ -6,7 +6,7 @@ whether the file has to be a BigTIFF, which tifffile's writer would have to be t
 
 from collections.abc import Iterator
 from contextlib import closing, nullcontext
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from resamp.arrays import convert_depth
 from resamp.errors import FileError, Notice
 from resamp.files.codecs.tiff import tags
 from resamp.files.codecs.tiff.ledger import KEY, samples_key, stale_part
-from resamp.files.codecs.tiff.strips import Strips
+from resamp.files.codecs.tiff.strips import Strips, Task
 from resamp.files.codecs.tiff.structure import (
     BYTE,
     LONG,
@@ -36,6 +36,7 @@ from resamp.metadata.exif import Directory, Entry, as_ratio
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import STALE, Part, notices
 from resamp.metadata.photoshop import resource_block
+from resamp.threads import ordered_map
 
 DEFAULT_COMPRESSION = 4
 
@@ -82,18 +83,30 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
         raise FileError(f"TIFF cannot hold {picture.channels} bands; use .npy")
     level = DEFAULT_COMPRESSION if options.compression is None else options.compression
     origin, end = stream.tell(), stream.write(bytes(_HEADER_BYTES))
-    pages = []
+    directories: list[Directory] = []
+    lengths: list[list[int]] = [[] for _ in picture.frames]
     losses: list[Part] = []
-    for index in range(len(picture.frames)):
+
+    def tasks_of(index: int) -> list[tuple[int, Task]]:
         page = parted(picture, index)
         strips = Strips(page, level)
         entries = dict(_metadata_entries(page.metadata))
         entries.update(_pixel_entries(page, strips))
         entries.update(_exif_entries(page.metadata, losses))
         entries.update(_part_entries(page, strips.is_fax or page.inverted, losses))
-        with closing(strips.coded()) as coded:
-            pages.append(_Page(entries, end, [stream.write(strip) for strip in coded]))
-        end += sum(pages[-1].lengths)
+        directories.append(entries)
+        return [(index, task) for task in strips.tasks()]
+
+    # The threads run on from one page into the next, so that small pages keep them all busy.
+    count = len(picture.frames)
+    tasks = chain.from_iterable(map(tasks_of, range(count))) if count > 1 else tasks_of(0)
+    with closing(ordered_map(lambda task: (task[0], task[1]()), tasks)) as coded:
+        for index, bands in coded:
+            lengths[index] += map(stream.write, chain.from_iterable(bands))
+    pages = []
+    for entries, of_page in zip(directories, lengths, strict=True):
+        pages.append(_Page(entries, end, of_page))
+        end += sum(of_page)
     _write_directories(pages, stream, origin, end)
     for line in notices(losses):
         notice(line)
