@@ -13,3 +13,4 @@ FITS: tuple[Fit, ...] = get_args(Fit)
 ROTATION_CANVASES: tuple[RotationCanvas, ...] = get_args(RotationCanvas)
 WARP_CANVASES: tuple[WarpCanvas, ...] = get_args(WarpCanvas)
 DEPTHS: tuple[Depth, ...] = get_args(Depth)
+AXES = "TZCYX"  # the letters of --axes: time, depth, channel, down and across

@@ -4,7 +4,7 @@ import os
 import threading
 import weakref
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
@@ -192,6 +192,6 @@ def ordered_map(function: Callable[[T], R], items: Iterable[T]) -> Generator[R, 
                 task.abandon()
 
 
-def for_each(function: Callable[[T], object], items: Sequence[T]) -> None:
+def for_each(function: Callable[[T], object], items: Iterable[T]) -> None:
     """Call `function` on every item, in parallel."""
     deque(ordered_map(function, items), maxlen=0)

@@ -123,7 +123,7 @@ def memory_needed(header: Header, outputs: list[Shape]) -> int:
 
 def _convert(job: Job, recipe: Recipe, notice: Notice, supervisor: Supervisor | None) -> None:
     with ExitStack() as reading:
-        file = reading.enter_context(open_image(job.source))
+        file = reading.enter_context(open_image(job.source, recipe.axes))
         shapes = output_shapes(file.header, recipe)
         check_size(job.format, shapes)
         if supervisor:

@@ -106,7 +106,7 @@ class Planner(NamedTuple):
 
         @cache
         def size() -> Shape:
-            return output_shapes(probe(one.source), self.recipe)[0]
+            return output_shapes(probe(one.source, self.recipe.axes), self.recipe)[0]
 
         def value_of(field: str) -> object:
             if field in ("height", "width"):

@@ -20,7 +20,7 @@ from resamp.errors import ResampError
 from resamp.files.options import WriteOptions
 from resamp.files.read import probe
 from resamp.files.write import check_size
-from resamp.pipeline.files import output_shapes
+from resamp.pipeline.files import deepening, output_shapes
 from resamp.pipeline.operations import Operation
 from resamp.pipeline.recipe import Recipe
 
@@ -90,6 +90,7 @@ def _recipe(operation: Operation, options: ImageOptions) -> Recipe:
         linear=options.linear,
         plain_alpha=options.plain_alpha,
         depth=options.depth,
+        axes=options.axes,
         exact=options.exact,
         max_pixels=options.max_pixels,
         writing=WriteOptions(
@@ -135,11 +136,14 @@ class _DryRun:
     def run(self, jobs: Sequence[Job], recipe: Recipe) -> Generator[Outcome, None, None]:
         for job in jobs:
             try:
-                shapes = output_shapes(probe(job.source), recipe)
+                header = probe(job.source, recipe.axes)
+                shapes = output_shapes(header, recipe)
                 check_size(job.format, shapes)
             except (ResampError, OSError) as error:
                 yield Outcome.of_failure(job.name, cause_of(error), job.optional)
             else:
                 height, width = shapes[0]
-                click.echo(one_line(f"{job.name} -> {job.target or '-'} ({width}x{height})"))
+                change = deepening(header, recipe)
+                size = f"{width}x{height}" + (f"x{change.slices}" if change else "")
+                click.echo(one_line(f"{job.name} -> {job.target or '-'} ({size})"))
                 yield Outcome(job.name)

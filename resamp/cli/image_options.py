@@ -29,6 +29,7 @@ class ImageOptions(NamedTuple):
     anti_ring: bool
     plain_alpha: bool
     exact: bool
+    axes: str | None
 
     format: str | None
     quality: int | None
@@ -132,6 +133,11 @@ def _sections(kernel: str, edge: Edge) -> dict[str, list[_Option]]:
             _option("--anti-ring", "Keep each value within its nearest samples: no halos."),
             _option("--plain-alpha", "Treat alpha as one more channel."),
             _option("--exact", "Decode JPEGs at full size, however much they shrink."),
+            _option(
+                "--axes",
+                "The axes of a NumPy file or a plain TIFF stack, as in ZYX or TZCYX.",
+                value_types.AXES,
+            ),
         ],
         "Output": [
             _option(

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
+from resamp import choices
 from resamp.colour.parsing import Backdrop
 from resamp.files.formats import FORMATS, format_named
 from resamp.numerals import name_key, parse_angle, parse_number, with_plain_dashes
@@ -104,6 +105,26 @@ def _scale(text: str) -> tuple[Fraction, Fraction]:
     return values[-1], values[0]
 
 
+def _z_scale(text: str) -> Fraction | Literal["iso"]:
+    word = text.strip().lower()
+    if word == "iso":
+        return "iso"
+    try:
+        scale = None if re.search(f"{_BY}.", word) else _scale(word)[0]
+    except ValueError:
+        scale = None
+    if scale is None:
+        raise ValueError(f"{text!r} is neither iso nor a scale above zero, such as 2, 1/3 or 50%")
+    return scale
+
+
+def _axes(text: str) -> str:
+    letters = text.strip().upper()
+    if len(set(letters)) != len(letters) or not {"Y", "X"} <= set(letters) <= set(choices.AXES):
+        raise ValueError(f"{text!r} must have Y and X, and may have T, Z and C, each once")
+    return letters
+
+
 def _box(text: str) -> tuple[int | None, int | None]:
     """Read `800x600`, `800x` or `x600` as (height, width)."""
     match = re.fullmatch(rf"{_SIDE}{_BY}{_SIDE}", text.strip().lower())
@@ -140,9 +161,11 @@ def _format(text: str) -> str:
 
 AMOUNT = Parsed("N", _amount)
 ANGLE = Parsed("DEGREES", parse_angle)
+AXES = Parsed("LETTERS", _axes)
 BACKGROUND = Parsed("COLOUR", lambda text: Backdrop.parse(with_plain_dashes(text)))
 BOX = Parsed("WxH", _box)
 FORMAT = Parsed("FORMAT", _format)
 SCALE = Parsed("SCALE", _scale)
 SIZE = Parsed("WxH", _whole_size)
+Z_SCALE = Parsed("S|iso", _z_scale)
 PATH = click.Path(readable=False, allow_dash=True)

@@ -19,7 +19,7 @@ from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright_size
 from resamp.image.picture import Picture
 from resamp.image.row_window import RowWindow
-from resamp.image.streamed import Streamed
+from resamp.image.streamed import Streamed, Window
 from resamp.metadata.stack import Stack
 
 if TYPE_CHECKING:
@@ -37,6 +37,8 @@ class Header(NamedTuple):
     nbytes: int
     upright: bool  # whether every frame is stored the way up that it is shown
     stack: Stack | None = None
+    alike: bool = True  # whether all frames have the same size, channels and dtype
+    bands: int = 1  # of the first frame, with alpha
 
     @property
     def pixels(self) -> int:
@@ -59,16 +61,20 @@ def check_pixels(what: str, sizes: list[tuple[int, int]], limit: int) -> None:
 class ImageFile:
     """An open file whose headers have been read, and whose pixels have not."""
 
-    def __init__(self, stream: BinaryIO) -> None:
+    def __init__(self, stream: BinaryIO, axes: str | None = None) -> None:
         self._reader = _reader_of(stream)
-        self._windows: list[RowWindow] = []
+        with reporting_damage(self._reader.format):
+            self._reader.arrange(axes)
+        self._windows: list[Window] = []
         format, layouts = self._reader.format, self._reader.layouts
         sizes = [upright_size((each.height, each.width), each.orientation) for each in layouts]
         # Unlike pages are all given the channels of the widest.
         pixel_bytes = max(each.channels * np.dtype(each.dtype).itemsize for each in set(layouts))
         nbytes = sum(height * width for height, width in sizes) * pixel_bytes
         is_upright = all(each.orientation == 1 for each in layouts)
-        self.header = Header(format, sizes, nbytes, is_upright, self._reader.stack)
+        alike = len(set(sizes)) == len({(each.channels, each.dtype) for each in layouts}) == 1
+        stack, bands = self._reader.stack, layouts[0].channels
+        self.header = Header(format, sizes, nbytes, is_upright, stack, alike, bands)
 
     def read(self, notice: Notice, *, keep_palette: bool = False, reduction: float = 1) -> Picture:
         """Decode the upright picture. The caller has checked `header` against the pixel limit.
@@ -82,9 +88,12 @@ class ImageFile:
             picture = picture if keep_palette else picture.expanded()
         return self._announced(picture, notice)
 
-    def stream(self, notice: Notice, *, keep_palette: bool = False) -> Picture | None:
+    def stream(
+        self, notice: Notice, *, keep_palette: bool = False, as_slices: bool = False
+    ) -> Picture | None:
         """The same picture, to be decoded as it is read, or None if it has to be held whole.
 
+        Frames are to be read once from the top down, or `as_slices` of a volume.
         The file must stay open until `finish` has been called.
         """
         reader, header = self._reader, self.header
@@ -94,9 +103,12 @@ class ImageFile:
         if keep_palette and any(reader.palette_of(n) is not None for n in range(len(header.sizes))):
             return None
         with reporting_damage(reader.format):
-            if (frames := reader.blocks()) is None:
+            frames = reader.blocks()
+            if frames is None or (as_slices and any(each.in_order for each in frames)):
                 return None
-            self._windows = [RowWindow(_reporting(each, reader.format)) for each in frames]
+            self._windows = _windows(
+                [_reporting(each, reader.format) for each in frames], as_slices
+            )
             picture = reader.picture(map(Streamed.of, self._windows)).expanded()
         return self._announced(picture, notice)
 
@@ -132,6 +144,15 @@ class ImageFile:
         self._reader.close()
 
 
+def _windows(frames: list[Blocks], as_slices: bool) -> list[Window]:
+    if not as_slices:
+        return list(map(RowWindow, frames))
+    from resamp.image.slice_windows import Shelf, SliceWindow
+
+    shelf = Shelf()
+    return [SliceWindow(each, shelf) for each in frames]
+
+
 def _reporting(blocks: Blocks, format: Format) -> Blocks:
     """The same blocks, whose damage is described wherever they come to be decoded."""
 
@@ -142,15 +163,15 @@ def _reporting(blocks: Blocks, format: Format) -> Blocks:
 
 
 @contextmanager
-def open_image(source: Path | bytes) -> Iterator[ImageFile]:
-    """Open a file, whose format is told by its content."""
-    with _opened(source) as stream, closing(ImageFile(stream)) as file:
+def open_image(source: Path | bytes, axes: str | None = None) -> Iterator[ImageFile]:
+    """Open a file, whose format is told by its content. `axes` are the letters of --axes."""
+    with _opened(source) as stream, closing(ImageFile(stream, axes)) as file:
         yield file
 
 
-def probe(source: Path | bytes) -> Header:
+def probe(source: Path | bytes, axes: str | None = None) -> Header:
     """Read the headers only."""
-    with open_image(source) as file:
+    with open_image(source, axes) as file:
         return file.header
 
 

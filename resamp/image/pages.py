@@ -42,7 +42,7 @@ def joined(pages: list[Picture], notice: Notice) -> Picture:
     arrays = [_padded(page.images()[0], page.bands, bands) for page in pages]
     # Each page has its own metadata. The picture's serves where only the first page is written.
     metadata = pages[0].metadata
-    if any(_says_more(page.metadata, metadata) for page in pages[1:]):
+    if any(says_more(page.metadata, metadata) for page in pages[1:]):
         metadata = metadata.with_losses([OTHER_PAGES])
     sizes = [page.sizes[0] for page in pages]
     return pages[0].with_arrays(arrays, sizes=sizes, pages=stored, metadata=metadata)
@@ -73,7 +73,7 @@ def parted(picture: Picture, index: int) -> Picture:
     return single.with_arrays([pixels], model=model, alpha=bool(alpha), metadata=metadata)
 
 
-def _says_more(page: Metadata, first: Metadata) -> bool:
+def says_more(page: Metadata, first: Metadata) -> bool:
     """Whether a page describes itself in any way that the first page does not."""
     tags = page.exif.without(_PAGE_NUMBER).tags
     blocks = ((getattr(page, n), getattr(first, n)) for n in ("xmp", "iptc", "text", "photoshop"))

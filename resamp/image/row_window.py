@@ -39,8 +39,10 @@ class RowWindow:
         self._finished: set[int] = set()
         self._oldest = 0  # the first band that is not finished
 
-    def read(self, rows: Array, columns: slice) -> Array:
+    def read(self, rows: slice | Array, columns: slice) -> Array:
         """The pixels in these rows, of which there is at least one."""
+        if isinstance(rows, slice):
+            rows = np.arange(*rows.indices(self.blocks.shape[0]))
         height, top, bottom = self.blocks.rows, int(rows.min()), int(rows.max()) + 1
         first, last = top // height, (bottom - 1) // height
         with self._changed:

@@ -2,34 +2,46 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.image.blocks import Blocks
 from resamp.image.raster import Raster
-from resamp.image.row_window import RowWindow
+
+
+class Window(Protocol):
+    """Decodes an image's `blocks` as they are read, and holds those that are in use."""
+
+    blocks: Blocks
+
+    def read(self, rows: slice | Array, columns: slice) -> Array:
+        """The pixels in these rows, of which there is at least one."""
+
+    def paced(self, result: Raster) -> Raster:
+        """The same raster, whose progress tells what can go."""
+
+    def check_the_rest(self) -> None:
+        """Decode the blocks that nothing has read, since they may be damaged."""
 
 
 @dataclass(frozen=True)
 class Streamed:
     """A `Sliceable` whose pixels are those of a window, passed through each of `conversions`."""
 
-    window: RowWindow
+    window: Window
     shape: tuple[int, int, int]
     dtype: np.dtype[Any]
     conversions: tuple[Callable[[Array], Array], ...] = ()
 
     @staticmethod
-    def of(window: RowWindow) -> "Streamed":
+    def of(window: Window) -> "Streamed":
         """The pixels as they are decoded."""
         return Streamed(window, window.blocks.shape, window.blocks.dtype)
 
     def __getitem__(self, rows_and_columns: tuple[slice | Array, slice], /) -> Array:
-        rows, columns = rows_and_columns
-        if isinstance(rows, slice):
-            rows = np.arange(*rows.indices(self.shape[0]))
-        pixels = self.window.read(rows, columns)
+        pixels = self.window.read(*rows_and_columns)
         for convert in self.conversions:
             pixels = convert(pixels)
         return pixels

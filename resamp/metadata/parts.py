@@ -19,6 +19,7 @@ class TrueWhile(Enum):
     """How much may be done to the pixels before a part would mislead."""
 
     ALWAYS = auto()
+    PAGES_KEPT = auto()  # it counts the pages, so only a change of depth matters
     FRAME_KEPT = auto()  # it states positions as fractions of the picture, so a plain zoom is fine
     UNMOVED = auto()  # it states positions or sizes in pixels
 

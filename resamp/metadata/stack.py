@@ -8,6 +8,8 @@ from resamp.arrays import Array
 from resamp.geometry.movement import Movement
 
 OTHER_AXIS = "Q"  # such as the images of an OME file; like T and C, it is never resized
+UNNAMED = OTHER_AXIS + "I"  # tifffile's letters for an axis of unknown meaning
+COLOURS = "S"  # and for a pixel's samples
 
 
 class Stack(NamedTuple):
@@ -15,11 +17,19 @@ class Stack(NamedTuple):
 
     `axes` has a letter for each size: T for time, Z for depth and C for channel. `voxel` is the
     distance between samples in depth, down and across, all in one unit, if the file states them.
+    `order` has the letters of the whole array, Y and X too, if the file is a plain one.
     """
 
     axes: str
     sizes: tuple[int, ...]
     voxel: tuple[float, float, float] | None = None
+    order: str = ""
+    fortran: bool = False  # whether a NumPy file stores the first of those axes fastest
+
+    @property
+    def bands_are_channels(self) -> bool:
+        """Whether the channel axis runs through each pixel, and not across the frames."""
+        return "C" in self.order and "C" not in self.axes
 
     @property
     def planes(self) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from resamp.errors import Notice
 from resamp.files.formats import Format
@@ -13,8 +13,12 @@ from resamp.geometry.sizes import Shape
 from resamp.image.picture import Picture
 from resamp.metadata.following import followed
 from resamp.pipeline.background import matte
+from resamp.pipeline.operations import Zoom
 from resamp.pipeline.recipe import Recipe
 from resamp.pipeline.resample import resample
+
+if TYPE_CHECKING:
+    from resamp.pipeline.depth import Deepening
 
 
 def output_shapes(header: Header, recipe: Recipe) -> list[Shape]:
@@ -22,8 +26,22 @@ def output_shapes(header: Header, recipe: Recipe) -> list[Shape]:
     check_pixels("input", header.sizes, recipe.max_pixels)
     known = {size: recipe.operation.shape(size) for size in set(header.sizes)}
     shapes = [known[size] for size in header.sizes]
+    if change := deepening(header, recipe):
+        shapes = shapes[:1] * change.frames
     check_pixels("output", shapes, recipe.max_pixels)
     return shapes
+
+
+def deepening(source: Header | Picture, recipe: Recipe) -> "Deepening | None":
+    """What --z-scale does, if it was given. Refuses a header that has no depth to scale."""
+    zoom = recipe.operation
+    if not isinstance(zoom, Zoom) or zoom.z_scale is None:
+        return None
+    from resamp.pipeline.depth import Deepening, check_depth
+
+    if isinstance(source, Header):
+        check_depth(source)
+    return Deepening.of(source.stack, source.sizes, zoom)
 
 
 def changes_nothing(header: Header, length: int, recipe: Recipe) -> bool:
@@ -32,15 +50,22 @@ def changes_nothing(header: Header, length: int, recipe: Recipe) -> bool:
     asks_for_change = recipe.depth or recipe.writing != WriteOptions(max_bytes=limit)
     if asks_for_change or not header.upright or (limit and length > limit):
         return False
+    if (change := deepening(header, recipe)) and change.frames != len(header.sizes):
+        return False
     return all(map(recipe.operation.leaves_alone, set(header.sizes)))
 
 
 def load(file: ImageFile, recipe: Recipe, notice: Notice) -> Picture:
     """Decode or stream a file that `output_shapes` has accepted."""
     keep_palette = recipe.only_moves_pixels
+    # An adaptive method surveys a whole volume, and reads a pixel's channels one by one.
+    is_surveyed = file.header.stack and recipe.method.adaptive
+    as_slices = bool(is_surveyed or deepening(file.header, recipe))
     # With a wrapped edge, the first rows of the result need the last of the source.
-    in_order = recipe.operation.reads_downwards and recipe.edge != "wrap"
-    picture = file.stream(notice, keep_palette=keep_palette) if in_order else None
+    streams = recipe.operation.reads_downwards and (as_slices or recipe.edge != "wrap")
+    picture = (
+        file.stream(notice, keep_palette=keep_palette, as_slices=as_slices) if streams else None
+    )
     if picture is None:
         reduction = _reduction(file.header, recipe)
         picture = file.read(notice, keep_palette=keep_palette, reduction=reduction)
@@ -92,7 +117,9 @@ class Result:
     @staticmethod
     def of(picture: Picture, recipe: Recipe, notice: Notice) -> "Result":
         """Plan the resampling of a decoded picture."""
-        resampled = resample(_with_metadata_moved(picture, recipe), recipe, notice)
+        moved, change = _with_metadata_moved(picture, recipe), deepening(picture, recipe)
+        resampled = resample(moved, recipe, notice, volumes=change.volumes if change else None)
+        resampled = change.described(resampled, notice) if change else resampled
         return Result(resampled, recipe, matte(picture, recipe.background))
 
     def watched(self, advance: Callable[[int, int], object]) -> "Result":

@@ -6,7 +6,8 @@ Rotating and warping are in `warps`, so that a zoom need not import them.
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from fractions import Fraction
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -84,9 +85,10 @@ class Operation(ABC):
 
 @dataclass(frozen=True)
 class Zoom(Operation):
-    """Resize."""
+    """Resize, and with a `z_scale` a file's depth too."""
 
     sizing: Sizing
+    z_scale: Fraction | Literal["iso"] | None = None
 
     @property
     def reads_downwards(self) -> bool:

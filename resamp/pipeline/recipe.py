@@ -12,7 +12,7 @@ from resamp.pipeline.operations import Operation
 
 @dataclass(frozen=True)
 class Recipe:
-    """The fields are the commands' options of the same names. The last three concern only files."""
+    """The fields are the commands' options of the same names. The last four concern only files."""
 
     operation: Operation
     kernel: KernelArgument
@@ -23,6 +23,7 @@ class Recipe:
     linear: bool = False
     plain_alpha: bool = False
     depth: Depth | None = None
+    axes: str | None = None
     exact: bool = False
     max_pixels: int = MAX_PIXELS
     writing: WriteOptions = field(default_factory=WriteOptions)

@@ -83,10 +83,13 @@ def resample(
         replace(sampling, background=background, dtype=dtype)
         for background, dtype in zip(backgrounds, dtypes, strict=True)
     ]
-    if volumes:
+    if groups := volumes or _deciding_together(picture, recipe):
+        from resamp.image.slice_windows import paced_together
+
         planes: dict[int, Raster] = {}
-        for old, new in zip(*map(volumes.members, (volumes.sizes, volumes.result)), strict=True):
-            planes.update(zip(new, plan(old, samplings[old[0]]), strict=True))
+        for old, new in zip(*map(groups.members, (groups.sizes, groups.result)), strict=True):
+            made = paced_together(plan(old, samplings[old[0]]), [images[n] for n in old])
+            planes.update(zip(new, made, strict=True))
         return picture.with_frames([planes[number] for number in range(len(planes))])
 
     def frame(number: int) -> Raster:
@@ -101,6 +104,15 @@ def resample(
         else:
             frames.append(frame(number))
     return picture.with_frames(frames)
+
+
+def _deciding_together(picture: Picture, recipe: Recipe) -> Volumes | None:
+    """A stack's volumes, if slices that each decided for themselves would flicker."""
+    stack = picture.stack
+    if not stack or "Z" not in stack.axes or recipe.only_moves_pixels or not recipe.method.adaptive:
+        return None
+    depth = stack.axes.index("Z")
+    return Volumes(stack.sizes, {depth: stack.sizes[depth]})
 
 
 def _planned(
@@ -118,32 +130,46 @@ def _planned(
     def results(method: Method, own: Sequence[Samples], sampling: Sampling) -> list[Raster]:
         size = picture.sizes[numbers[0]]
         if volumes is None:
-            frame = Frame(own[0], size, picture.reduction, picture.origin)
-            return [recipe.operation.raster(frame, method, sampling)]
+            method = settle(method, own, sampling) if len(own) > 1 else method
+            frames = (Frame(each, size, picture.reduction, picture.origin) for each in own)
+            return [recipe.operation.raster(frame, method, sampling) for frame in frames]
         depths = [(volumes.sizes[axis], new) for axis, new in volumes.new_sizes.items()]
         return recipe.operation.planes(own, depths, method, sampling)
 
-    own = [images[number] for number in numbers]
-    if missing is None:
-        return results(method, own, sampling)
-    from resamp.core.missing import Gaps, around_gaps
+    def around_missing(own: Sequence[Samples], sampling: Sampling) -> list[Raster]:
+        if missing is None:
+            return results(method, own, sampling)
+        from resamp.core.missing import Gaps, around_gaps
 
-    masks = missing.masks and [missing.masks[number] for number in numbers]
-    gaps = Gaps(own, missing.value, masks, recipe.background is None, sampling)
-    method = method if recipe.only_moves_pixels else gaps.settle(method)
-    return around_gaps(partial(results, method), gaps, recipe.only_moves_pixels)
+        masks = missing.masks and [missing.masks[number] for number in numbers]
+        gaps = Gaps(own, missing.value, masks, recipe.background is None, sampling)
+        settled = method if recipe.only_moves_pixels else gaps.settle(method)
+        return around_gaps(partial(results, settled), gaps, recipe.only_moves_pixels)
+
+    own = [images[number] for number in numbers]
+    if not (method.adaptive and _has_channels(picture)):
+        return around_missing(own, sampling)
+    from resamp.pipeline.channels import band_by_band
+
+    return band_by_band(around_missing, own, sampling)
+
+
+def _has_channels(picture: Picture) -> bool:
+    """Whether a pixel's bands are a stack's channels, which must not affect one another."""
+    return bool(picture.stack and picture.stack.bands_are_channels)
 
 
 def _sampling(picture: Picture, recipe: Recipe, notice: Notice) -> Sampling:
     curves = picture.curves(notice) if recipe.linear and not recipe.only_moves_pixels else ()
-    if curves and picture.alpha and recipe.plain_alpha:
+    plain_alpha = recipe.plain_alpha or _has_channels(picture)
+    if curves and picture.alpha and plain_alpha:
         # Alpha is then resampled as a colour channel, but it is linear already.
         for_each_band = curves * (picture.bands // len(curves))
         curves = (*for_each_band, power_curve(1))
     return Sampling(
         recipe.edge,
         antialias=recipe.antialias,
-        alpha=picture.alpha and not recipe.plain_alpha,
+        alpha=picture.alpha and not plain_alpha,
         curves=curves,
         anti_ring=recipe.anti_ring,
     )

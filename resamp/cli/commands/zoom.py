@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from typing import Literal
 
 import click
 
@@ -29,6 +30,7 @@ Examples:
   resamp zoom -k quadratic -s 4 in.png out.png
   resamp zoom --size 1600x1600 --shrink-only -r photos/ -o web/ --format webp
   resamp zoom --size 400x400 --fit cover *.jpg -o 'thumbs/{stem}-{width}.{ext}'
+  resamp zoom -s 0.5 --z-scale iso cells.ome.tif small.ome.tif
   resamp zoom -s 50% --format png - - < in.jpg > out.png""",
 )
 @click.option(
@@ -55,6 +57,11 @@ Examples:
     type=value_types.numbers("X,Y,W,H", 4),
     help="Take this region; fractions are allowed.",
 )
+@click.option(
+    "--z-scale",
+    type=value_types.Z_SCALE,
+    help="Scale a stack's depth too; iso spaces the slices like the result's pixels.",
+)
 def zoom(
     options: ImageOptions,
     scale: tuple[Fraction, Fraction] | None,
@@ -63,12 +70,13 @@ def zoom(
     gravity: str,
     shrink_only: bool,
     crop: tuple[Fraction, ...] | None,
+    z_scale: Fraction | Literal["iso"] | None,
 ) -> None:
     """Resize images. Also spelled `scale`.
 
     IN and OUT may be - for standard input and output.
     """
-    if (scale and size) or not (scale or size or crop):
+    if (scale and size) or not (scale or size or crop or z_scale):
         raise click.UsageError("give either -s/--scale or --size")
     if fit != "contain" and not (size and all(size)):
         raise click.UsageError(f"--fit {fit} needs a --size with both sides, as in 800x600")
@@ -78,4 +86,4 @@ def zoom(
     from resamp.cli.batches import run_batch
     from resamp.pipeline.operations import Zoom
 
-    run_batch(Zoom(sizing), options)
+    run_batch(Zoom(sizing, z_scale), options)

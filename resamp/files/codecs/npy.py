@@ -1,17 +1,19 @@
-"""NumPy arrays of (height, width) or (height, width, bands). Nothing is ever unpickled.
+"""NumPy arrays of (height, width) or (height, width, bands), and stacks. Nothing is ever unpickled.
 
 An array does not say what its bands mean: three are taken for RGB, and none for alpha.
 imageio has no plugin for .npy files.
 """
 
 import math
+from collections.abc import Iterable
 from contextlib import closing
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as header
 
 from resamp.arrays import Array
+from resamp.choices import AXES
 from resamp.errors import FileError, Notice
 from resamp.files.codecs.common.damage import (
     BAD_HEADER,
@@ -30,11 +32,17 @@ from resamp.image.picture import Model, Picture
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
 
+if TYPE_CHECKING:
+    from resamp.files.codecs.arrays.npy import NpyFrames
+
+_MOST_AXES = len(AXES)
+
 
 class NpyReader(Reader):
-    """The array is the one frame."""
+    """The array is the one frame, unless its axes are named."""
 
     format = NPY
+    _frames: "NpyFrames | None" = None
 
     def parse(self) -> None:
         with library_decoding(BAD_HEADER):
@@ -43,7 +51,7 @@ class NpyReader(Reader):
             shape, self._fortran, dtype = read_header(self.stream)
         if dtype.kind not in "biuf":
             raise FileError("not an image: the array does not hold real numbers")
-        if len(shape) not in (2, 3) or min(shape) < 1:
+        if not 2 <= len(shape) <= _MOST_AXES or min(shape) < 1:
             sides = "x".join(str(int(side)) for side in shape) or "that of one number"
             raise FileError(f"not an image: the array's shape is {sides}")
         self._shape, self._dtype, self._start = tuple(map(int, shape)), dtype, self.stream.tell()
@@ -55,22 +63,59 @@ class NpyReader(Reader):
                 parts = [Part("the arrays after the first", content=True)]
             self.stored_metadata = Metadata(parts=tuple(parts))
 
+    def arrange(self, axes: str | None) -> None:
+        if axes is None:
+            if len(self._shape) > 3:
+                sides, example = "x".join(map(str, self._shape)), AXES[-len(self._shape) :]
+                raise FileError(
+                    f"not an image: the array's shape is {sides}; "
+                    f"for a stack, name its axes, as in --axes {example}"
+                )
+            return
+        from resamp.files.codecs.arrays.axes import Axes, misfit
+        from resamp.files.codecs.arrays.npy import NpyFrames
+
+        if len(axes) != len(self._shape):
+            raise misfit(axes, self._shape)
+        named = Axes(axes, self._shape)
+        self._frames = NpyFrames(self.stream, self._start, named, self._dtype, self._fortran)
+        self.stack = self._frames.stack
+        self.layouts = [Layout(*named.frame, self.layouts[0].dtype)] * self.stack.planes
+
+    def close(self) -> None:
+        if self._frames:
+            self._frames.close()
+        super().close()
+
+    def decode_all(self) -> Iterable[Array]:
+        return map(Blocks.array, self._frames.blocks()) if self._frames else super().decode_all()
+
     def decode(self, index: int) -> Array:
+        if self._frames:
+            return self._frames.blocks()[index].array()
         flat = read_samples(self.stream, self._start, math.prod(self._shape), self._dtype)
         return np.ascontiguousarray(flat.reshape(self._shape, order="F" if self._fortran else "C"))
 
     def blocks(self) -> list[Blocks] | None:
+        if self._frames:
+            return self._frames.blocks()
         if self._fortran:
             return None
         return [sample_blocks(self.stream, self._start, self.layouts[0][:3], self._dtype)]
 
     def picture_fields(self) -> dict[str, Any]:
         model = Model.RGB if self.layouts[0].channels == 3 else Model.GREY
-        return {"model": model, "alpha": False, "channel_axis": len(self._shape) == 3}
+        has_axis = len(self._shape) == 3 and not self.stack
+        return {"model": model, "alpha": False, "channel_axis": has_axis, "stack": self.stack}
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
     """Write the samples as they are, band by band."""
+    if picture.stack:
+        from resamp.files.codecs.arrays.npy import encode_stack
+
+        encode_stack(picture, stream)
+        return
     frame = picture.frames[0]
     shape = frame.shape if frame.shape[2] > 1 or picture.channel_axis else frame.shape[:2]
     description = {

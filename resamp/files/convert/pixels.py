@@ -7,7 +7,7 @@ import numpy as np
 from resamp.arrays import Array, convert_depth, full_scale, store
 from resamp.errors import FileError, Notice
 from resamp.files.convert.metadata import carried
-from resamp.files.formats import AVIF, Format, Holds
+from resamp.files.formats import AVIF, NPY, Format, Holds
 from resamp.image.picture import Model, Picture
 
 
@@ -42,13 +42,13 @@ def _frames(picture: Picture, format: Format, notice: Notice) -> Picture:
         return replace(picture, delays=())
     if picture.animated and Holds.ANIMATION in format.holds:
         return picture
-    if Holds.PAGES in format.holds:
+    if Holds.PAGES in format.holds or (picture.stack and format is NPY):
         if picture.animated:
             notice(f"wrote the animation's {count} frames as pages, and dropped their timing")
         return replace(picture, delays=())
     what = "frames" if picture.animated else "pages"
     notice(f"kept only the first of {count} {what}, since {format.label} cannot hold the rest")
-    return replace(picture.with_frames(picture.frames[:1]), delays=(), pages=())
+    return replace(picture.with_frames(picture.frames[:1]), delays=(), pages=(), stack=None)
 
 
 def _palette(picture: Picture, format: Format, notice: Notice) -> Picture:

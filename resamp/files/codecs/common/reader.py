@@ -86,6 +86,11 @@ class Reader(PluginV3):
         """Read the headers from the start of `stream` and set `layouts`. Allocate no pixels."""
         raise NotImplementedError
 
+    def arrange(self, axes: str | None) -> None:
+        """Set `stack` and `layouts` anew, if the frames are an array with the axes of --axes."""
+        if axes:
+            raise FileError(f"--axes is for NumPy and TIFF files, and this is {self.format.label}")
+
     def decode(self, index: int) -> Array:
         """One frame, as indices if it has a palette. A single channel may have an axis or not."""
         raise NotImplementedError

@@ -10,6 +10,7 @@ from resamp.files.codecs.tiff.tags import GEOGRAPHIC
 IMAGEJ, OME = "ImageJ", "OME"
 
 _OLD_GEOMETRY = "which gives the old geometry"
+SHAPED = f"tifffile's description, {_OLD_GEOMETRY}"
 _IMAGEJ = (b"ImageJ=", b"SCIFIO=")
 _IMAGEJ_SLICES = re.compile(rb"^images=(\d{1,18})\s*$", re.MULTILINE)
 # How the descriptions of Aperio, Philips, Leica, Ventana, Akoya, MetaMorph, ScanImage and
@@ -51,13 +52,13 @@ def staleness(description: bytes, is_colour: bool) -> Stale | None:
     """Why an image description cannot be carried, or `None` if it can."""
     if program_of(description):
         return Stale(f"the ImageJ or OME description, {_OLD_GEOMETRY}", calibrates=True)
-    if shaped := _shaped(description):
+    if shaped := shaped_fields(description):
         # Plain pages have one axis beside their own. More axes, or names for them, are news.
         axes = sum(side > 1 for side in shaped["shape"]) - is_colour
         has_more = shaped.keys() - {"shape", "truncated", "axes"}
         if axes <= 3 and not has_more and shaped.get("axes", "YX") in _PAGE_AXES:
             return Stale("")
-        return Stale(f"tifffile's description, {_OLD_GEOMETRY}", states_pixel_size(description))
+        return Stale(SHAPED, states_pixel_size(description))
     if _INSTRUMENT.search(description) or states_pixel_size(description):
         return Stale(f"the instrument's description, {_OLD_GEOMETRY}", calibrates=True)
     return None
@@ -73,7 +74,7 @@ def stated_slices(description: bytes, page_samples: int, alone: bool) -> int:
     if description.startswith(_IMAGEJ):
         found = _IMAGEJ_SLICES.search(description)
         return int(found[1]) if found and alone else 1
-    shaped = _shaped(description)
+    shaped = shaped_fields(description)
     if shaped and page_samples and (alone or shaped.get("truncated")):
         count, rest = divmod(math.prod(shaped["shape"]), page_samples)
         return 1 if rest else int(count)
@@ -97,7 +98,7 @@ def without_stale_items(gdal_metadata: bytes) -> tuple[bytes, list[str]]:
     return rest if rest == gdal_metadata or b"<Item" in rest else b"", list(lost)
 
 
-def _shaped(description: bytes) -> dict[str, Any] | None:
+def shaped_fields(description: bytes) -> dict[str, Any] | None:
     """The fields of tifffile's description, in its present form or its first one."""
     if old := _OLD_SHAPE.fullmatch(description):
         return {"shape": [int(side) for side in re.findall(rb"\d+", old[1])]}

@@ -175,7 +175,9 @@ def _other_parts(
         elif code in tags.OF_SAMPLES:
             yield from _parts_on_samples(structure.entry(tag), code, page, form)
         elif code in tags.CARRIED:
-            yield _carried(tags.CARRIED[code], code, structure.entry(tag))
+            true_while = TrueWhile.PAGES_KEPT if code == tags.PAGE_NUMBER else TrueWhile.ALWAYS
+            part = _carried(tags.CARRIED[code], code, structure.entry(tag))
+            yield part._replace(true_while=true_while)
         else:
             yield _unknown(tag, structure)
 

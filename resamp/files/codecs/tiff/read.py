@@ -8,16 +8,17 @@ file that is cut off between two pages for a whole one.
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from resamp.arrays import Array
+from resamp.errors import FileError
 from resamp.files.codecs.common.ledger import trailing
 from resamp.files.codecs.common.limits import MOST_FRAMES, require_at_most
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import read_at
 from resamp.files.codecs.fallback.dicom.elements import HEADER as DICOM_HEADER
 from resamp.files.codecs.tiff import tags
-from resamp.files.codecs.tiff.descriptions import program_of
+from resamp.files.codecs.tiff.descriptions import SHAPED, program_of, shaped_fields
 from resamp.files.codecs.tiff.directories import Page, pages_of
 from resamp.files.codecs.tiff.ledger import is_calibrated, metadata_of
 from resamp.files.codecs.tiff.plain import Form, form_of, plain_pixels
@@ -28,12 +29,17 @@ from resamp.files.formats import HEAD_BYTES, TIFF, has_dicom_signature
 from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright
 from resamp.image.pages import joined
-from resamp.image.picture import Picture
+from resamp.image.picture import Model, Picture
 from resamp.image.streamed import Samples
 from resamp.metadata.exif import DESCRIPTION
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
 
+if TYPE_CHECKING:
+    from resamp.files.codecs.arrays.tiff import PageArray
+
+_OTHER_FIELDS = Part("the fields of tifffile's description other than its shape and axes")
+_PROFILE = Part("the colour profile").lost("does not apply to single bands")
 _COPIES = Part("the previews, masks or reduced copies stored beside the image")
 _FULL_IMAGES = Part("the full-size or raw images stored in sub-directories", content=True)
 _TILE_TRAILER = 4  # GDAL repeats a tile's last bytes after it.
@@ -50,6 +56,7 @@ class TiffReader(Reader):
     """Each plane of each page is a frame, with its own size, channels, dtype and metadata."""
 
     format = TIFF
+    _regrouped: "PageArray | None" = None  # set if the stack's frames are not the pages
 
     def parse(self) -> None:
         structure = self._structure = Structure(self.stream)
@@ -86,6 +93,48 @@ class TiffReader(Reader):
         self._frames = [self._frames[number] for number in found.order]
         self.stack = found.stack
 
+    def arrange(self, axes: str | None) -> None:
+        first, layout = self._frames[0], self.layouts[0]
+        own = (tag for tag in first.page.directory.tags if tag.code == DESCRIPTION)
+        fields = next(filter(None, map(shaped_fields, map(self._structure.data, own))), {})
+        if not (axes or "axes" in fields or (fields and len(self._frames) > 1)):
+            return
+        from resamp.files.codecs.arrays import tiff
+
+        if self.stack:
+            tiff.check_declared(self.stack, axes)
+            return
+        if len({*self.layouts}) > 1 or len({each.page.samples for each in self._frames}) > 1:
+            if axes:
+                raise FileError("--axes needs pages of one size and kind, and these differ")
+            return
+        pages = tiff.Pages(len(self._frames), *layout[:2], first.page.samples, first.page.separate)
+        if (array := tiff.page_array(pages, fields, axes)) is None:
+            return
+        self.stack = array.named.stack
+        if fields and pages.as_array(fields["shape"]):
+            parts = [part for part in first.metadata.parts if part.name != SHAPED]
+            parts += [_OTHER_FIELDS] * tiff.untold_fields(fields)
+            self._frames[0] = first._replace(metadata=replace(first.metadata, parts=tuple(parts)))
+        if not array.frames_are_pages:
+            self._regrouped, (height, width, bands) = array, array.named.frame
+            channels = layout.channels if self.palette_of(0) is not None else bands
+            shown = layout._replace(height=height, width=width, channels=channels)
+            self.layouts = [shown] * self.stack.planes
+
+    def _shown(self, index: int) -> _Frame:
+        """What describes a frame. One that is cut from several pages has the first's metadata."""
+        if self._regrouped is None:
+            return self._frames[index]
+        first, bands = self._frames[0], self._regrouped.named.frame[2]
+        if self._regrouped.keeps_pixels:
+            return first
+        metadata = first.metadata
+        if metadata.icc and first.form.model != Model.GREY:
+            metadata = replace(metadata, icc=b"").with_losses([_PROFILE])
+        form = first.form._replace(model=Model.GREY, channels=bands, alpha_at=None)
+        return first._replace(form=form, metadata=metadata)
+
     def _parts_beside_the_pages(self, copies: list[Any]) -> Iterator[Part]:
         structure = self._structure
         kinds = [int(each.subfiletype) for each in copies]
@@ -109,16 +158,25 @@ class TiffReader(Reader):
             yield from trailing(self.stream, end)
 
     def decode(self, index: int) -> Array:
+        if self._regrouped:
+            return list(self.decode_all())[index]
         page, plane, form, _ = self._frames[index]
         return plain_pixels(planes_of(page, self._structure, self.damage.append)[plane], page, form)
 
     def decode_all(self) -> Iterator[Array]:
+        return self._regrouped.frames(self._planes()) if self._regrouped else self._planes()
+
+    def _planes(self) -> Iterator[Array]:
         for page, plane, form, _ in self._frames:
             if plane == 0:  # A page's planes are decoded together.
                 planes = planes_of(page, self._structure, self.damage.append)
                 yield from (plain_pixels(each, page, form) for each in planes)
 
     def blocks(self) -> list[Blocks] | None:
+        pages = self._blocks_of_pages()
+        return self._regrouped.blocks(pages) if pages and self._regrouped else pages
+
+    def _blocks_of_pages(self) -> list[Blocks] | None:
         structure, frames = self._structure, self._frames
         if any(page.depth > 1 or is_split_jpeg(page, structure) for page, *_ in frames):
             return None
@@ -130,13 +188,13 @@ class TiffReader(Reader):
         ]
 
     def palette_of(self, index: int) -> Array | None:
-        return self._frames[index].form.palette
+        return self._shown(index).form.palette
 
     def metadata_of(self, index: int) -> Metadata:
-        return self._frames[index].metadata
+        return self._shown(index).metadata
 
     def picture(self, frames: Iterable[Samples], reduction: int = 1) -> Picture:
-        pages = [_upright_page(*pair) for pair in zip(frames, self._frames, strict=True)]
+        pages = [_upright_page(pixels, self._shown(n)) for n, pixels in enumerate(frames)]
         return replace(joined(pages, self.notices.append), stack=self.stack)
 
 

@@ -24,6 +24,7 @@ MOST_SHARED_BYTES = 128 << 20  # how far the values, which tags may share, can e
 
 BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL, LONG8 = 1, 2, 3, 4, 5, 7, 10, 16
 UTF8 = 129
+REPEATED = 1 << 16  # Among entries to write, this is added to the code of a tag's second copy.
 # The dtype of each type's numbers. A ratio is two of them.
 _DTYPES = {
     kind: np.dtype(name)
@@ -227,7 +228,9 @@ def append_directory(block: bytearray, base: int, entries: Entries, dialect: Dia
             value = link.pack(base + len(block))
             block += entry.data
         length = len(entry.data) // _VALUE_BYTES[entry.kind]
-        records[code] = dialect.record.pack(code, entry.kind, length, value)
+        records[code % REPEATED, code] = dialect.record.pack(
+            code % REPEATED, entry.kind, length, value
+        )
     block += bytes((base + len(block)) % 2)
     offset = base + len(block)
     block += dialect.counter.pack(len(records))

@@ -18,10 +18,12 @@ from resamp.files.codecs.tiff import tags
 from resamp.files.codecs.tiff.ledger import KEY, samples_key, stale_part
 from resamp.files.codecs.tiff.strips import Strips, Task
 from resamp.files.codecs.tiff.structure import (
+    ASCII,
     BYTE,
     LONG,
     LONG8,
     RATIONAL,
+    REPEATED,
     SHORT,
     UNDEFINED,
     Dialect,
@@ -32,7 +34,7 @@ from resamp.files.options import WriteOptions
 from resamp.files.spool import spooled
 from resamp.image.pages import parted
 from resamp.image.picture import Model, Picture
-from resamp.metadata.exif import Directory, Entry, as_ratio
+from resamp.metadata.exif import DESCRIPTION, Directory, Entry, as_ratio
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import STALE, Part, notices
 from resamp.metadata.photoshop import resource_block
@@ -94,6 +96,8 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
         entries.update(_pixel_entries(page, strips))
         entries.update(_exif_entries(page.metadata, losses))
         entries.update(_part_entries(page, strips.is_fax or page.inverted, losses))
+        if not index:
+            entries.update(_shape_entries(page, DESCRIPTION in entries, notice))
         directories.append(entries)
         return [(index, task) for task in strips.tasks()]
 
@@ -158,6 +162,17 @@ def _pixel_entries(page: Picture, strips: Strips) -> Iterator[tuple[int, Entry]]
         yield tags.PREDICTOR, numbers_entry(SHORT, PREDICTOR.HORIZONTAL)
     if dtype.kind in _SAMPLE_FORMATS:
         yield tags.SAMPLE_FORMAT, numbers_entry(SHORT, *[_SAMPLE_FORMATS[dtype.kind]] * channels)
+
+
+def _shape_entries(
+    page: Picture, is_described: bool, notice: Notice
+) -> Iterator[tuple[int, Entry]]:
+    """A plain stack's axes. As tifffile writes them, they follow any other description."""
+    if page.stack and (page.stack.order or not is_described):
+        from resamp.files.codecs.arrays.tiff import description_of
+
+        if text := description_of(page, notice):
+            yield DESCRIPTION + REPEATED * is_described, Entry(ASCII, text)
 
 
 def _metadata_entries(metadata: Metadata) -> Iterator[tuple[int, Entry | Directory]]:

@@ -143,8 +143,8 @@ def test_a_resolution_without_a_unit_is_the_shape_of_the_pixels():
 def test_tifffile_s_description_is_told_only_if_it_says_more_than_the_pages():
     page, said = rewritten(written(GREY, description="A cat"))
     assert (page.description, said) == ("A cat", "")
-    assert "tifffile" in rewritten(written(noise(2, 5, 6), metadata={"axes": "TYX"}))[1]
-    assert "tifffile" in rewritten(written(noise(2, 2, 5, 6)))[1]
+    assert rewritten(written(noise(2, 5, 6), metadata={"axes": "TYX"}))[1] == ""
+    assert "tifffile" in rewritten(written(noise(2, 5, 6), metadata={"exposure": 3}))[1]
 
 
 def test_primaries_and_a_transfer_function_become_a_profile():

@@ -1,0 +1,1 @@
+"""Files that are arrays of more dimensions than a picture: NumPy files and plain TIFF stacks."""
