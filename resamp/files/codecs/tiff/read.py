@@ -154,7 +154,11 @@ class TiffReader(Reader):
             yield DICOM_HEADER
             return
         end = max(structure.end, *(page.end for page in pages))
-        if structure.length - end > _TILE_TRAILER:
+        # tifffile's later directories share some values, but each has an unused copy too.
+        *before, last = structure.directories[-2:]
+        shared = {tag.start for directory in before for tag in directory.tags}
+        unused = sum(tag.size + tag.size % 2 for tag in last.tags if tag.start in shared)
+        if structure.length - end > max(_TILE_TRAILER, unused):
             yield from trailing(self.stream, end)
 
     def decode(self, index: int) -> Array:

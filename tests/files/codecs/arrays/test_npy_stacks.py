@@ -49,7 +49,7 @@ def test_rotate_and_warp_keep_the_axes(cli, rng, letters):
     array, plane = saved(rng, letters, dtype="u2"), (letters.index("Y"), letters.index("X"))
     cli(f"rotate -a 90 --axes {letters} in.npy out.npy")
     assert np.array_equal(np.load("out.npy"), np.rot90(array, axes=plane))
-    cli(f"warp --matrix 1,0,2,0,1,0 --edge wrap --axes {letters} in.npy out.npy")
+    cli(f"warp --affine 1,0,2,0,1,0 --edge wrap --axes {letters} in.npy out.npy")
     assert np.array_equal(np.load("out.npy"), np.roll(array, 2, plane[1]))
 
 

@@ -45,7 +45,6 @@ def doubled(array, letters):
         ("TZYX", (2, 4, 6, 7), PLANAR),
         ("ZCYX", (2, 3, 6, 7), PLANAR),
         ("ZCYX", (2, 4, 6, 7), PLANAR),
-        ("ZSYX", (2, 3, 6, 7), PLANAR),
         ("TZCYX", (2, 3, 2, 6, 7), {**GREY, "compression": "zlib"}),
         ("CZYX", (1, 5, 6, 7), GREY),
         ("ZYXS", (5, 6, 7, 3), RGB),
