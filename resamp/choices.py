@@ -7,6 +7,7 @@ Fit: TypeAlias = Literal["contain", "cover", "pad", "stretch"]
 RotationCanvas: TypeAlias = Literal["expand", "same", "crop"]
 WarpCanvas: TypeAlias = Literal["same", "expand"]
 Depth: TypeAlias = Literal["8", "16", "float"]
+NodataChoice: TypeAlias = float | Literal["none"] | None  # None leaves it to the file.
 
 EDGES: tuple[Edge, ...] = get_args(Edge)
 FITS: tuple[Fit, ...] = get_args(Fit)

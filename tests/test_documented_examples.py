@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from files.codecs.tiff.maps import makers as maps
 from PIL import Image
 
 from resamp.cli import run
@@ -77,6 +78,10 @@ def inputs(tmp_path_factory):
         pixels = 128 + 100 * np.sin(x / 3 + channel) * np.cos(y / 5 + x / 11)
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         Image.fromarray(pixels.astype(np.uint8)).save(folder / name)
+    heights = maps.tagged(
+        np.eye(300, 400, dtype="i2"), maps.SCALE, maps.TIEPOINT, maps.nodata_tag(1)
+    )
+    (folder / "heights.tif").write_bytes(heights)
     (folder / "pairs.csv").write_text(POINT_PAIRS)
     return folder
 

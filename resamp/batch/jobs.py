@@ -142,6 +142,11 @@ def _convert(job: Job, recipe: Recipe, notice: Notice, supervisor: Supervisor | 
             file.finish(notice)
             # The input is closed before the output takes its name, which may be the input's.
             reading.close()
+    if job.stamp and job.target:
+        from resamp.batch.sidecars import stale_sidecars
+
+        is_unmoved = recipe.operation.movement(file.header.sizes[0]).is_identity
+        later += stale_sidecars(job.target, not (is_unmoved and file.header.upright))
     for text in later:
         notice(text)
 

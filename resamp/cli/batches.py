@@ -91,6 +91,7 @@ def _recipe(operation: Operation, options: ImageOptions) -> Recipe:
         plain_alpha=options.plain_alpha,
         depth=options.depth,
         axes=options.axes,
+        nodata=options.nodata,
         exact=options.exact,
         max_pixels=options.max_pixels,
         writing=WriteOptions(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import click
 
-from resamp.choices import DEPTHS, EDGES, Depth, Edge
+from resamp.choices import DEPTHS, EDGES, Depth, Edge, NodataChoice
 from resamp.cli import value_types
 from resamp.cli.value_types import choice
 from resamp.colour.parsing import Backdrop
@@ -24,6 +24,7 @@ class ImageOptions(NamedTuple):
     kernel: str
     edge: Edge
     background: Backdrop | None
+    nodata: NodataChoice
     linear: bool
     no_antialias: bool
     anti_ring: bool
@@ -127,6 +128,12 @@ def _sections(kernel: str, edge: Edge) -> dict[str, list[_Option]]:
                 "--background",
                 "A name, hex, sample values such as 255,128,0, or transparent.",
                 value_types.BACKGROUND,
+            ),
+            _option(
+                "--nodata",
+                "Samples of this value are missing; nan too. By default, what the file declares; "
+                "none ignores that.",
+                value_types.NODATA,
             ),
             _option("--linear", "Average light, not stored values."),
             _option("--no-antialias", "Do not widen the kernel where the image shrinks."),

@@ -151,6 +151,20 @@ def _amount(text: str) -> int:
     raise ValueError(f"{text!r} is not an amount above zero, such as 50000, 200k or 1.5M")
 
 
+def _nodata(text: str) -> choices.NodataChoice:
+    """Read a number, `nan`, `inf` or `none`. A 64-bit integer stays exact."""
+    word = with_plain_dashes(text).strip().lower()
+    if word == "none":
+        return "none"
+    if re.fullmatch(r"[-+]?\d{1,20}", word):
+        return int(word)
+    if re.fullmatch(r"[-+]?(?:nan|inf|infinity)", word):
+        return float(word)
+    if not re.search(r"\d", word):
+        raise ValueError(f"{text!r} is not a number, nan or none")
+    return float(parse_number(word))
+
+
 def _format(text: str) -> str:
     format = format_named(text)
     if format is None or not format.writable:
@@ -165,6 +179,7 @@ AXES = Parsed("LETTERS", _axes)
 BACKGROUND = Parsed("COLOUR", lambda text: Backdrop.parse(with_plain_dashes(text)))
 BOX = Parsed("WxH", _box)
 FORMAT = Parsed("FORMAT", _format)
+NODATA = Parsed("VALUE", _nodata)
 SCALE = Parsed("SCALE", _scale)
 SIZE = Parsed("WxH", _whole_size)
 Z_SCALE = Parsed("S|iso", _z_scale)

@@ -13,12 +13,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from resamp.arrays import Array, convert_depth, full_scale
-from resamp.checks import shown
 from resamp.core.method import Method, settle
 from resamp.core.pixels import background_pixel, working_dtype
 from resamp.core.results import result_dtype
 from resamp.core.sampling import Sampling
-from resamp.errors import ResampError
+from resamp.image.nodata import as_sample
 from resamp.image.raster import Raster
 from resamp.image.streamed import Samples, converted, in_bands
 
@@ -26,20 +25,6 @@ _LEAST_WEIGHT = 0.5 - 1e-5  # Exactly half is enough, whatever the rounding.
 
 Resampler: TypeAlias = Callable[[Sequence[Samples], Sampling], list[Raster]]
 """Resamples one picture, or the slices of one volume."""
-
-
-def as_sample(nodata: float, dtype: np.dtype[Any]) -> Array:
-    """The nodata value as one sample of this dtype, which must be able to hold it."""
-    if dtype.kind == "f":
-        with np.errstate(over="ignore"):
-            sample = np.array([nodata], dtype)
-        if np.isinf(sample[0]) == np.isinf(nodata):
-            return sample
-    elif abs(nodata) < np.inf and nodata % 1 == 0:
-        limits = np.iinfo(dtype.str) if dtype.kind != "b" else None
-        if (limits.min if limits else 0) <= int(nodata) <= (limits.max if limits else 1):
-            return np.array([int(nodata)], dtype)
-    raise ResampError(f"the nodata value is {shown(nodata)}, which no {dtype.name} sample can be")
 
 
 class Gaps:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.choices import NodataChoice
 from resamp.errors import FileError, FileNotice, Notice, os_cause
 from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
@@ -75,6 +76,10 @@ class ImageFile:
         alike = len(set(sizes)) == len({(each.channels, each.dtype) for each in layouts}) == 1
         stack, bands = self._reader.stack, layouts[0].channels
         self.header = Header(format, sizes, nbytes, is_upright, stack, alike, bands)
+
+    def take_as_missing(self, nodata: NodataChoice) -> None:
+        """Read with this nodata value, in place of any that the file declares."""
+        self._reader.asked_nodata = nodata
 
     def read(self, notice: Notice, *, keep_palette: bool = False, reduction: float = 1) -> Picture:
         """Decode the upright picture. The caller has checked `header` against the pixel limit.

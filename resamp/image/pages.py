@@ -8,8 +8,8 @@ from resamp.arrays import full_scale
 from resamp.errors import Notice
 from resamp.image.picture import Model, Page, Picture, coloured_metadata
 from resamp.image.streamed import Samples, converted
-from resamp.metadata.model import Metadata
-from resamp.metadata.parts import Part
+from resamp.metadata.model import NODATA, Metadata
+from resamp.metadata.parts import STALE, Part
 
 OTHER_PAGES = Part("the metadata of the other pages")
 
@@ -25,9 +25,10 @@ def joined(pages: list[Picture], notice: Notice) -> Picture:
     if len(pages) == 1:
         return pages[0]
     palette = pages[0].palette
-    if palette is None or not all(
+    is_shared = palette is not None and all(
         page.palette is not None and np.array_equal(page.palette, palette) for page in pages
-    ):
+    )
+    if not is_shared or len({page.metadata.nodata for page in pages}) > 1:
         pages = [page.expanded() for page in pages]
     if not all(page.inverted for page in pages):
         pages = [page.positive() for page in pages]
@@ -87,6 +88,9 @@ def _without_cmyk(page: Picture, notice: Notice) -> Picture:
         return page
     from resamp.image.srgb import cmyk_as_rgb
 
+    if page.metadata.nodata:
+        metadata = replace(page.metadata, nodata=None).with_losses([NODATA.lost(STALE)])
+        page = replace(page, metadata=metadata)
     return cmyk_as_rgb(page, notice)
 
 

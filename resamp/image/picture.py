@@ -13,10 +13,12 @@ from resamp.colour.parsing import Rgba
 from resamp.errors import Notice
 from resamp.image.raster import Raster
 from resamp.image.streamed import Samples, Streamed, converted, in_bands, whole
-from resamp.metadata.model import Metadata
+from resamp.metadata.model import NODATA, Metadata, Nodata
 from resamp.metadata.stack import Stack
 
 BLACK_AND_WHITE = np.array([[0], [255]], np.uint8)
+
+_MISSING_INDEX = NODATA.lost("was an index of the palette; the missing pixels became transparent")
 
 
 class Model(IntEnum):
@@ -110,6 +112,15 @@ class Picture:
         """The same, except that frames which are streamed stay so."""
         return self.decoded or [frame.array() for frame in self.frames]
 
+    def nodata_of(self, frame: int) -> Nodata | None:
+        """What marks the missing samples of one frame, if anything does."""
+        return (self.pages[frame].metadata if self.pages else self.metadata).nodata
+
+    def with_metadata(self, change: Callable[[Metadata], Metadata]) -> "Picture":
+        """The same picture with this change made to its own metadata, and to each page's."""
+        pages = tuple(replace(page, metadata=change(page.metadata)) for page in self.pages)
+        return replace(self, metadata=change(self.metadata), pages=pages)
+
     def with_frames(self, frames: list[Raster]) -> "Picture":
         """The same picture with other pixels, which may have another size and dtype."""
         sizes = [frame.shape[:2] for frame in frames]
@@ -139,10 +150,24 @@ class Picture:
 
     def expanded(self) -> "Picture":
         """The picture with palette indices replaced by their colours."""
-        palette = self.palette
-        if palette is None:
+        picture = self
+        if self.palette is not None and self.metadata.nodata:
+            picture = self._with_nodata_as_colour(self.palette, self.metadata.nodata)
+        if (palette := picture.palette) is None:
             return self
-        return self.mapped(lambda indices: palette[indices[..., 0]], palette=None)
+        return picture.mapped(lambda indices: palette[indices[..., 0]], palette=None)
+
+    def _with_nodata_as_colour(self, palette: Array, nodata: Nodata) -> "Picture":
+        """Other entries, or blends, may have a missing index's colour, so it turns transparent."""
+        index = int(nodata.value)
+        if self.bilevel:
+            grey = nodata._replace(value=int(palette[index, 0]))
+            return self.with_metadata(lambda old: replace(old, nodata=grey))
+        palette = palette.copy() if self.alpha else _add_alpha(palette)
+        palette[index] = 0
+        return replace(self, palette=palette, alpha=True).with_metadata(
+            lambda old: replace(old, nodata=None).with_losses([_MISSING_INDEX])
+        )
 
     def with_alpha(self) -> "Picture":
         """The picture with an opaque alpha channel, if there was none."""
@@ -161,15 +186,24 @@ class Picture:
             out[..., :bands] = full_scale(pixels.dtype) - pixels[..., :bands]
             return out
 
-        return self.mapped(invert, inverted=False) if self.inverted else self
+        def with_nodata_inverted(old: Metadata) -> Metadata:
+            if old.nodata is None:
+                return old
+            value = invert(np.full(1, old.nodata.value, self.frames[0].dtype)).item()
+            return replace(old, nodata=old.nodata._replace(value=value))
+
+        if not self.inverted:
+            return self
+        return self.mapped(invert, inverted=False).with_metadata(with_nodata_inverted)
 
     def coloured(self) -> "Picture":
         """The picture with grey as RGB. A grey profile becomes an RGB one of the same greys."""
         if self.model != Model.GREY or self.bands > 1:
             return self
-        metadata = coloured_metadata(self.metadata)
+        positive = self.positive()
+        metadata = coloured_metadata(positive.metadata)
         order = [0, 0, 0, 1] if self.alpha else [0, 0, 0]
-        return self.positive().recoloured(
+        return positive.recoloured(
             lambda pixels: pixels.take(order, axis=-1), model=Model.RGB, metadata=metadata
         )
 

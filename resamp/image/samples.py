@@ -1,8 +1,33 @@
 """Samples with an odd range or associated alpha, brought to the plain form."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from resamp.arrays import Array, full_scale, store
+
+
+class Numbering(NamedTuple):
+    """How a file's integers differ from the plain ones: they end at `top`, or are `inverted`."""
+
+    top: int | None = None
+    inverted: bool = False
+
+    @staticmethod
+    def of_bits(bits: int) -> "Numbering":
+        """That of samples which are `widened` from this depth."""
+        return Numbering(2**bits - 1)
+
+    def applied(self, samples: Array) -> Array:
+        """The plain samples for some of the file's."""
+        if self.top and samples.dtype.kind == "u":
+            samples = stretched(samples, self.top)
+        return ~samples if self.inverted else samples
+
+    def as_line(self, dtype: np.dtype[Any]) -> tuple[float, float]:
+        """What it multiplies a sample by, and what it then adds."""
+        gain = full_scale(dtype) / self.top if self.top and dtype.kind == "u" else 1
+        return (-gain, float(~np.zeros((), dtype))) if self.inverted else (gain, 0)
 
 
 def widened(samples: Array, bits: int) -> Array:

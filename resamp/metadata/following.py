@@ -88,6 +88,9 @@ def _followed(metadata: Metadata, movement: Movement, from_stored: bool) -> Meta
         quantisation=_followed_quantisation(metadata.quantisation, movement),
         parts=tuple(_followed_part(part, movement) for part in metadata.parts),
     )
+    if metadata.map:
+        facts, lost_facts = metadata.map.followed(movement)
+        moved = replace(moved, map=facts).with_losses(lost_facts)
     moved = moved.with_losses(losses + lost_resources)
     return with_xmp_edited(moved, *_xmp_rules(movement, from_stored)) if moved.xmp else moved
 

@@ -2,14 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from resamp.metadata.exif import Exif
 from resamp.metadata.parts import Part
 from resamp.metadata.quantisation import Quantisation
 from resamp.metadata.xmp.editing import stated_orientation
 
+if TYPE_CHECKING:
+    from resamp.metadata.maps.facts import MapFacts
+
 COMMENT = "Comment"
+# These say what the pixels mean, so their loss is told even under --strip.
+NODATA, MASK = Part("the nodata value", content=True), Part("the mask", content=True)
 
 # Numbers from ITU-T H.273. Viewers show a still with one of the video curves as if it were sRGB.
 _UNSPECIFIED, _SRGB_PRIMARIES, _SRGB_CURVE, _VIDEO_CURVES = (0, 2), 1, 13, (1, 6)
@@ -22,6 +27,13 @@ class Resource(NamedTuple):
     number: int
     name: bytes
     data: bytes
+
+
+class Nodata(NamedTuple):
+    """Samples, or a palette's indices, of this `value` are missing. In the file it was `stated`."""
+
+    value: float
+    stated: float
 
 
 @dataclass(frozen=True)
@@ -40,6 +52,9 @@ class Metadata:
     photoshop: tuple[Resource, ...] = ()  # held by the formats that hold IPTC
     # The JPEG reader sets this once the picture is upright. Losing it costs no notice.
     quantisation: Quantisation | None = None
+    nodata: Nodata | None = None
+    alpha_is_mask: bool = False  # The file kept it apart, as one bit for each pixel.
+    map: "MapFacts | None" = None
 
     @property
     def orientation(self) -> int:
@@ -57,12 +72,14 @@ class Metadata:
         return replace(self, parts=(*self.parts, *dict.fromkeys(losses)))
 
     def stripped(self) -> "Metadata":
-        """The metadata without anything but what says how the colours look."""
+        """The metadata without anything but what says how the colours look, and what is missing."""
         return Metadata(
             self.icc,
             self.colour_chunks,
             parts=tuple(p for p in self.parts if p.content),
             quantisation=self.quantisation,
+            nodata=self.nodata,
+            alpha_is_mask=self.alpha_is_mask,
         )
 
     def exif_block(self) -> bytes:

@@ -39,7 +39,7 @@ def with_backdrop(
     picture: Picture, backdrop: Backdrop | None, notice: Notice
 ) -> tuple[Picture, list[tuple[float, ...]]]:
     """The picture with the channels that the background needs, and its pixel for each frame."""
-    count = len(picture.frames)
+    count, given = len(picture.frames), (picture, backdrop)
     backdrop = backdrop or Backdrop((0, 0, 0, 0 if picture.alpha else 1))
     if backdrop.colour:
         picture = _able_to_show(picture, backdrop.colour)
@@ -52,7 +52,8 @@ def with_backdrop(
     if indexed := _with_entry(picture, pixels[0]):
         return indexed[0], [(indexed[1],)] * count
     notice("dropped the palette: it has no room for the background colour")
-    return picture.expanded(), pixels
+    # Looking the palette up can add alpha, for which the pixel then needs a sample too.
+    return with_backdrop(given[0].expanded(), given[1], notice)
 
 
 def matte(picture: Picture, backdrop: Backdrop | None) -> tuple[float, float, float]:
@@ -106,9 +107,13 @@ def _with_entry(picture: Picture, pixel: tuple[float, ...]) -> tuple[Picture, in
         raise FileError(f"the background is outside the range of {palette.dtype.name} samples")
     invisible = picture.alpha and colour[-1] == 0
     matches = palette[:, -1] == 0 if invisible else (palette == colour).all(axis=1)
+    # An index that means "missing" cannot stand for a colour too.
+    taken = [int(picture.metadata.nodata.value)] if picture.metadata.nodata else []
+    matches[taken] &= picture.bilevel
     if matches.any():
         return picture, int(matches.argmax())
     free = np.ones(np.iinfo(picture.frames[0].dtype.str).max + 1, bool)
+    free[taken] = False
     for indices in picture.arrays():
         free[indices] = False
     if not free.any():

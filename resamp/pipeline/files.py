@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, BinaryIO
 
 from resamp.errors import Notice
-from resamp.files.formats import Format
+from resamp.files.formats import TIFF, Format
 from resamp.files.options import WriteOptions
 from resamp.files.read import Header, ImageFile, check_pixels
 from resamp.files.write import write
@@ -48,7 +48,11 @@ def changes_nothing(header: Header, length: int, recipe: Recipe) -> bool:
     """Whether a file of `length` bytes is already what the recipe asks for, in its own format."""
     limit = recipe.writing.max_bytes
     asks_for_change = recipe.depth or recipe.writing != WriteOptions(max_bytes=limit)
-    if asks_for_change or not header.upright or (limit and length > limit):
+    # Only a TIFF has a declaration for `none` to remove.
+    asks_for_nodata = recipe.nodata is not None and (
+        recipe.nodata != "none" or header.format is TIFF
+    )
+    if asks_for_change or asks_for_nodata or not header.upright or (limit and length > limit):
         return False
     if (change := deepening(header, recipe)) and change.frames != len(header.sizes):
         return False
@@ -57,6 +61,7 @@ def changes_nothing(header: Header, length: int, recipe: Recipe) -> bool:
 
 def load(file: ImageFile, recipe: Recipe, notice: Notice) -> Picture:
     """Decode or stream a file that `output_shapes` has accepted."""
+    file.take_as_missing(recipe.nodata)
     keep_palette = recipe.only_moves_pixels
     # An adaptive method surveys a whole volume, and reads a pixel's channels one by one.
     is_surveyed = file.header.stack and recipe.method.adaptive
@@ -75,6 +80,8 @@ def load(file: ImageFile, recipe: Recipe, notice: Notice) -> Picture:
 def _reduction(header: Header, recipe: Recipe) -> float:
     """How much the decoder may reduce by. It averages stored values, so some options forbid it."""
     if recipe.exact or recipe.linear or recipe.only_moves_pixels or not recipe.antialias:
+        return 1
+    if recipe.nodata not in (None, "none"):
         return 1
     # A reduced image ends in a partial pixel, from which only these edges carry on correctly.
     if recipe.edge not in ("mirror", "clamp"):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from resamp.choices import Depth, Edge
+from resamp.choices import Depth, Edge, NodataChoice
 from resamp.colour.parsing import Backdrop
 from resamp.core.method import Method
 from resamp.core.methods.specs import KernelArgument, as_method
@@ -12,7 +12,7 @@ from resamp.pipeline.operations import Operation
 
 @dataclass(frozen=True)
 class Recipe:
-    """The fields are the commands' options of the same names. The last four concern only files."""
+    """The fields are the commands' options of the same names. The last five concern only files."""
 
     operation: Operation
     kernel: KernelArgument
@@ -24,6 +24,7 @@ class Recipe:
     plain_alpha: bool = False
     depth: Depth | None = None
     axes: str | None = None
+    nodata: NodataChoice = None
     exact: bool = False
     max_pixels: int = MAX_PIXELS
     writing: WriteOptions = field(default_factory=WriteOptions)

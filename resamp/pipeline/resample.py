@@ -64,26 +64,40 @@ def resample(
 ) -> Picture:
     """The result, whose frames are computed as they are read.
 
-    Where samples can be `missing`, so is all that lies outside, unless the recipe has a background.
+    Without `missing`, each frame's own nodata value holds. Where samples can be missing, so is all
+    that lies outside, unless the recipe has a background.
     """
+    declares = any(map(picture.nodata_of, range(len(picture.frames))))
+    groups = volumes or _deciding_together(picture, recipe)
+    if declares and (picture.stack or groups):
+        from resamp.pipeline.nodata import shared_by_slices
+
+        picture = shared_by_slices(picture, together=groups is not None)
     backgrounds: list[tuple[float, ...]] = [(0,)] * len(picture.frames)
     asked = recipe.background and recipe.edge == "constant"
-    shown = recipe.operation.shows_background(recipe.edge) and (recipe.background or not missing)
+    is_drawn = recipe.background or not all(_missing(picture, missing))
+    shown = recipe.operation.shows_background(recipe.edge) and is_drawn
     if asked or shown:
         picture, backgrounds = with_backdrop(picture, recipe.background, notice)
     method, sampling, images = recipe.method, _sampling(picture, recipe, notice), picture.images()
     if picture.animated and not recipe.only_moves_pixels:
         # Frames that each decided for themselves would flicker. Pages are separate pictures.
         method = settle(method, images, sampling)
-    plan = partial(_planned, picture, images, recipe, method, missing, volumes)
+    gaps = _missing(picture, missing)
+    plan = partial(_planned, picture, images, recipe, method, gaps, volumes)
     dtypes = [
-        _dtype(image, recipe.depth, notice) if picture.palette is None else None for image in images
+        _dtype(image, own, recipe.depth, notice) if picture.palette is None else None
+        for image, own in zip(images, gaps, strict=True)
     ]
+    if declares:
+        from resamp.pipeline.nodata import with_nodata_at_depth
+
+        picture = with_nodata_at_depth(picture, dtypes, notice)
     samplings = [
         replace(sampling, background=background, dtype=dtype)
         for background, dtype in zip(backgrounds, dtypes, strict=True)
     ]
-    if groups := volumes or _deciding_together(picture, recipe):
+    if groups:
         from resamp.image.slice_windows import paced_together
 
         planes: dict[int, Raster] = {}
@@ -115,12 +129,18 @@ def _deciding_together(picture: Picture, recipe: Recipe) -> Volumes | None:
     return Volumes(stack.sizes, {depth: stack.sizes[depth]})
 
 
+def _missing(picture: Picture, given: Missing | None) -> list[Missing | None]:
+    """What is missing from each frame."""
+    declared = map(picture.nodata_of, range(len(picture.frames)))
+    return [given or (Missing(each.value) if each else None) for each in declared]
+
+
 def _planned(
     picture: Picture,
     images: Sequence[Samples],
     recipe: Recipe,
     method: Method,
-    missing: Missing | None,
+    of_frames: Sequence[Missing | None],
     volumes: Volumes | None,
     numbers: list[int],
     sampling: Sampling,
@@ -135,6 +155,8 @@ def _planned(
             return [recipe.operation.raster(frame, method, sampling) for frame in frames]
         depths = [(volumes.sizes[axis], new) for axis, new in volumes.new_sizes.items()]
         return recipe.operation.planes(own, depths, method, sampling)
+
+    missing = of_frames[numbers[0]]
 
     def around_missing(own: Sequence[Samples], sampling: Sampling) -> list[Raster]:
         if missing is None:
@@ -175,22 +197,30 @@ def _sampling(picture: Picture, recipe: Recipe, notice: Notice) -> Sampling:
     )
 
 
-def _dtype(image: Samples, depth: Depth | None, notice: Notice) -> np.dtype[Any] | None:
+def _dtype(
+    image: Samples, missing: Missing | None, depth: Depth | None, notice: Notice
+) -> np.dtype[Any] | None:
     """The dtype that --depth asks for; None if the image has that depth already."""
     present = "float" if image.dtype.kind == "f" else str(8 * image.dtype.itemsize)
     if depth is None or (depth == present and image.dtype.kind != "b"):
         return None
     if depth == "float":
         return np.dtype(np.float32)
-    if not _is_in_range(image):
+    if not _is_in_range(image, missing.value if missing else None):
         notice(f"--depth {depth} clips the samples that are not between black and white")
     return np.dtype(f"uint{depth}")
 
 
-def _is_in_range(image: Samples) -> bool:
-    """Whether all samples are between black and white."""
+def _is_in_range(image: Samples, nodata: float | None) -> bool:
+    """Whether all samples that are not missing are between black and white."""
     if image.dtype.kind in "ub":
         return True
     white = full_scale(image.dtype)
-    verdicts = list(in_bands(image).map(lambda _, band: band.min() >= 0 and band.max() <= white))
+
+    def fits(_: int, band: Array) -> bool:
+        if nodata is not None:
+            band = band[~np.isnan(band) if math.isnan(nodata) else band != nodata]
+        return bool(band.min(initial=0) >= 0 and band.max(initial=0) <= white)
+
+    verdicts = list(in_bands(image).map(fits))
     return all(verdicts)

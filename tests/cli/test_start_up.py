@@ -10,6 +10,7 @@ HEAVY = """
     multiprocessing concurrent subprocess socket asyncio importlib.metadata email xml pyexpat json
     imageio.v2 imageio.plugins numpy.ma numpy.random numpy.fft numpy.polynomial
     click.shell_completion resamp.api resamp.lab resamp.core.warp resamp.files.codecs.tiff
+    resamp.image.nodata resamp.metadata.maps resamp.core.missing resamp.batch.sidecars
     resamp.cli.commands.warp resamp.cli.commands.compare
 """
 

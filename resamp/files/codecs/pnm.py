@@ -30,7 +30,7 @@ from resamp.files.formats import PNM
 from resamp.files.options import WriteOptions
 from resamp.image.blocks import Blocks
 from resamp.image.picture import BLACK_AND_WHITE, Model, Picture, luma
-from resamp.image.samples import stretched
+from resamp.image.samples import Numbering, stretched
 from resamp.metadata.model import COMMENT, Metadata, text_from
 from resamp.metadata.parts import Part
 
@@ -58,6 +58,7 @@ class PnmReader(Reader):
         dtype = np.uint8 if self._white < 256 else np.uint16
         self.layouts = [Layout(height, width, 3 if self._kind == _PPM else 1, dtype)]
         self.palette = BLACK_AND_WHITE if self._kind == _PBM else None
+        self.numbering = Numbering(self._white, inverted=self._kind == _PBM)
         self._comments = tuple(comments)
         self.stored_metadata = Metadata(text=self._comments)
         if not self._is_text:

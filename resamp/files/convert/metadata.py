@@ -40,6 +40,10 @@ def carried(picture: Picture, format: Format, strip: bool, notice: Notice) -> Pi
             metadata = metadata.stripped()
         else:
             metadata = _held(_current(metadata, size, format), format, told.setdefault)
+        if format is not TIFF and (metadata.nodata or metadata.map):
+            from resamp.files.convert.maps import without_map
+
+            metadata = without_map(metadata)
         # The encoder is left only the parts that are its own to write.
         foreign = [part for part in metadata.parts if part.format != format.name]
         lost.extend(p.lost(f"{format.label} cannot hold") if p.format else p for p in foreign)

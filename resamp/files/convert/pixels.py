@@ -22,6 +22,10 @@ def adapted(
     """The picture with only what `format` holds. Pixels are converted as they are rendered."""
     # Without the decoded arrays, every conversion below is lazy.
     picture = _frames(picture.with_frames(picture.frames), format, notice)
+    if picture.metadata.alpha_is_mask:
+        from resamp.files.convert.maps import without_unfit_mask
+
+        picture = without_unfit_mask(picture, format)
     picture = _palette(picture, format, notice)
     picture = picture if format.dtypes is None else picture.positive()
     picture = _bands(picture, format, notice)

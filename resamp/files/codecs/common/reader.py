@@ -17,12 +17,14 @@ from imageio.core.v3_plugin_api import ImageProperties, PluginV3
 from numpy.typing import DTypeLike
 
 from resamp.arrays import Array
+from resamp.choices import NodataChoice
 from resamp.errors import FileError
 from resamp.files.codecs.common.damage import DamageError
 from resamp.files.formats import HEAD_BYTES, Format, sniff
 from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright
 from resamp.image.picture import Picture
+from resamp.image.samples import Numbering
 from resamp.image.streamed import Samples
 from resamp.metadata.model import Metadata
 from resamp.metadata.stack import Stack
@@ -57,10 +59,13 @@ class Reader(PluginV3):
     stored_metadata: Metadata = Metadata()
     palette: Array | None = None
     stack: Stack | None = None  # the axes of the upright frames, if the file states them
+    numbering: Numbering = Numbering()  # how decoding changes the numbers that the file stores
     reductions: tuple[int, ...] = (1,)  # the factors that it can shrink by as it decodes
     # Where only the pixels tell the channels or the palette, a layout gives the most channels that
     # there can be, and decoding sets the palette.
     pixels_decide_channels = False
+
+    asked_nodata: NodataChoice = None  # what `picture` takes for missing, in the file's numbers
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)
@@ -126,7 +131,16 @@ class Reader(PluginV3):
         if reduction > 1:
             fields.update(reduction=reduction, sizes=[each[:2] for each in self.layouts])
         stored = Picture.of(arrays, palette=self.palette, metadata=self.stored_metadata, **fields)
-        return upright(stored, self.layouts[0].orientation)
+        return upright(self.marked(stored, self.numbering), self.layouts[0].orientation)
+
+    def marked(self, stored: Picture, numbering: Numbering) -> Picture:
+        """A page or an animation with the nodata value that holds for it."""
+        metadata = stored.metadata
+        if self.asked_nodata is None and not (metadata.nodata or metadata.alpha_is_mask):
+            return stored
+        from resamp.image.nodata import marked
+
+        return marked(stored, self.asked_nodata, numbering)
 
     # imageio's interface.
 

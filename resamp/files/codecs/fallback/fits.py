@@ -27,7 +27,7 @@ from resamp.files.codecs.common.streams import (
     require_bytes,
 )
 from resamp.files.formats import FITS
-from resamp.metadata.model import Metadata
+from resamp.metadata.model import Metadata, Nodata
 from resamp.metadata.parts import Part
 
 # A file is a series of units. Each is a header of cards and then data, both in whole blocks.
@@ -111,7 +111,8 @@ class FitsReader(Reader):
             parts.append(Part("the FITS header, with any sky coordinates"))
         if any(each is not unit and each.end > each.start for each in units):
             parts.append(Part("the other images or tables", content=True))
-        self.stored_metadata = Metadata(parts=tuple(parts))
+        nodata = Nodata(math.nan, math.nan) if has_blank else None
+        self.stored_metadata = Metadata(parts=tuple(parts), nodata=nodata)
 
     def _physical_dtype(self) -> np.dtype[Any]:
         """The dtype that holds BZERO + BSCALE * sample, and NaN for a blank one."""

@@ -25,7 +25,7 @@ from resamp.files.codecs.heif.container import Container
 from resamp.files.codecs.heif.parts import parts_of
 from resamp.files.formats import HEIC
 from resamp.image.orientation import upright_metadata, upright_size
-from resamp.image.samples import stretched, unassociated, widened
+from resamp.image.samples import Numbering, stretched, unassociated, widened
 from resamp.metadata.model import Metadata, coded_colour, exif_from
 
 _BLACK, _LUMA_STEPS = 16, 219  # of narrow-range samples of 8 bits
@@ -74,7 +74,7 @@ class HeicReader(Reader):
         samples, bits = np.atleast_3d(padded_rows[:, : image.size[0]]), max(self._bits, 8)
         if samples.shape[:2] != self.layouts[0][:2]:
             raise DamageError(BAD_PIXELS)
-        pixels = widened(samples.copy(), bits)
+        pixels, self.numbering = widened(samples.copy(), bits), Numbering.of_bits(bits)
         if self._is_narrow_grey:
             black, steps = _BLACK << bits - 8, _LUMA_STEPS << bits - 8
             pixels[..., 0] = stretched(np.maximum(samples[..., 0], black) - black, steps)

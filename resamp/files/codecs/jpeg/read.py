@@ -20,6 +20,7 @@ from resamp.files.codecs.jpeg.segments import APP0, Segment, segments_of, split
 from resamp.files.formats import JPEG
 from resamp.image.orientation import upright_size
 from resamp.image.picture import Model, Picture
+from resamp.image.samples import Numbering
 from resamp.image.streamed import Samples
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
@@ -47,6 +48,7 @@ class JpegReader(Reader):
         dtype = np.uint8 if frame.bits <= 8 else np.uint16
         orientation = self.stored_metadata.orientation
         self.layouts = [Layout(frame.height, frame.width, len(frame.channels), dtype, orientation)]
+        self.numbering = Numbering.of_bits(frame.bits)
         if frame.ordinary:
             self.reductions = tuple(n for n in (1, 2, 4, 8) if n <= min(frame.height, frame.width))
 

@@ -30,6 +30,7 @@ from resamp.files.formats import PNG
 from resamp.image.animation import Disposal, Patch, composed, over
 from resamp.image.blocks import Blocks
 from resamp.image.picture import BLACK_AND_WHITE, Picture
+from resamp.image.samples import Numbering
 from resamp.metadata.parts import Part
 
 _BITS = {
@@ -67,6 +68,7 @@ class PngReader(AnimationReader):
         if bits not in _BITS.get(kind, ()):
             raise DamageError(f"colour type {kind} with {bits} bits")
         self._coding = Coding(bits, kind, interlaced)
+        self.numbering = Numbering() if kind == INDEXED else Numbering.of_bits(bits)
         parts: list[Part] = []
         frames = _animation(found, height, width, parts) if b"acTL" in named else []
         still = _Frame(width, height, data=[each for each in found if each.name == b"IDAT"])

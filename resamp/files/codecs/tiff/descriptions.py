@@ -5,8 +5,6 @@ import math
 import re
 from typing import Any, NamedTuple
 
-from resamp.files.codecs.tiff.tags import GEOGRAPHIC
-
 IMAGEJ, OME = "ImageJ", "OME"
 
 _OLD_GEOMETRY = "which gives the old geometry"
@@ -27,11 +25,6 @@ _PIXEL_SIZE = re.compile(
 _OLD_SHAPE = re.compile(rb"shape=\(([\d, ]{1,200})\)\0*")
 _PAGE_AXES = ("YX", "YXS", "SYX")
 _MOST_AXES = 64
-
-_GDAL_ITEM = re.compile(rb"[ \t]{0,16}<Item\b([^<>]*)>[^<]*</Item>\n?")
-_GDAL_STATISTIC = re.compile(rb'name="STATISTICS_')
-_GDAL_POSITION = re.compile(rb'name="AREA_OR_POINT"|domain="(?:RPC|GEOLOCATION|TILING_SCHEME)"')
-_GDAL_STORAGE = re.compile(rb'name="(?:OVR_RESAMPLING_ALG|RESAMPLING)"|domain="IMAGE_STRUCTURE"')
 
 
 class Stale(NamedTuple):
@@ -79,23 +72,6 @@ def stated_slices(description: bytes, page_samples: int, alone: bool) -> int:
         count, rest = divmod(math.prod(shaped["shape"]), page_samples)
         return 1 if rest else int(count)
     return 1
-
-
-def without_stale_items(gdal_metadata: bytes) -> tuple[bytes, list[str]]:
-    """GDAL's XML with only the items that stay true, if any do, and the names of the others."""
-    lost: dict[str, None] = {}
-
-    def kept(item: re.Match[bytes]) -> bytes:
-        if _GDAL_STATISTIC.search(item[1]):
-            lost["GDAL's statistics"] = None
-        elif _GDAL_POSITION.search(item[1]) or states_pixel_size(item[1]):
-            lost[GEOGRAPHIC] = None
-        elif not _GDAL_STORAGE.search(item[1]):
-            return item[0]
-        return b""
-
-    rest = _GDAL_ITEM.sub(kept, gdal_metadata)
-    return rest if rest == gdal_metadata or b"<Item" in rest else b"", list(lost)
 
 
 def shaped_fields(description: bytes) -> dict[str, Any] | None:

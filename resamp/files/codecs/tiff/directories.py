@@ -84,6 +84,17 @@ def pages_of(structure: Structure) -> tuple[list[Page], list[Any]]:
     return pages, [page for page, _, copy in rows if copy]
 
 
+def mask_after(page: Page, copies: dict[int, Any], structure: Structure) -> Page | None:
+    """The full-size mask that follows a page, among `copies` by their offsets, if there is one."""
+    offset = page.directory.following
+    while (parsed := copies.get(offset)) is not None:
+        directory = structure.directory_at[offset]
+        if structure.number(directory, tags.SUBFILE_TYPE) == tags.MASK:
+            return _checked(parsed, directory, structure)
+        offset = directory.following
+    return None
+
+
 def _checked(page: Any, directory: Directory, structure: Structure) -> Page:
     packed_rgb = page.bitspersample == PACKED_RGB
     if isinstance(page.bitspersample, tuple) and not packed_rgb:

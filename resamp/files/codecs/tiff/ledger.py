@@ -25,7 +25,7 @@ from resamp.metadata.parts import STALE, Part, TrueWhile
 KEY = struct.Struct("<HH")
 
 _IN_EXIF = tags.DESCRIPTIVE - {DESCRIPTION}
-_ACCOUNTED_FOR = tags.STRUCTURAL | tags.DESCRIPTIVE | tags.BLOCKS
+_ACCOUNTED_FOR = tags.STRUCTURAL | tags.DESCRIPTIVE | tags.BLOCKS | tags.OF_MAPS
 # No offset is stored in these types: 16-bit integers, ratios and floats.
 _PLAIN_NUMBERS = (3, 5, 8, 10, 11, 12)
 _NO_UNIT, _CMYK_INKS = 1, 1
@@ -85,6 +85,10 @@ def metadata_of(page: Page, form: Form, structure: Structure, calibrated: bool) 
     )
     if resources:
         metadata = photoshop.with_resources(metadata, resources)
+    if not tags.OF_MAPS.isdisjoint(tag.code for tag in directory.tags):
+        from resamp.files.codecs.tiff.maps.read import with_map
+
+        metadata = with_map(metadata, page, form, structure)
     if form.from_lab:
         metadata = replace(metadata, icc=b"")
     return _with_resolution_judged(metadata, page, structure, calibrated)
@@ -184,7 +188,7 @@ def _other_parts(
 
 def stale_part(name: str) -> Part:
     """The loss of something that describes the old pixels."""
-    return Part(name) if name == tags.GEOGRAPHIC else Part(name).lost(STALE)
+    return Part(name).lost(STALE)
 
 
 def _says_nothing(tag: Tag, page: Page, structure: Structure) -> bool:
@@ -200,12 +204,6 @@ def _says_nothing(tag: Tag, page: Page, structure: Structure) -> bool:
 
 
 def _parts_on_samples(entry: Entry, code: int, page: Page, form: Form) -> Iterator[Part]:
-    if code == tags.GDAL_METADATA and entry.kind == ASCII:
-        rest, lost = descriptions.without_stale_items(entry.data)
-        yield from map(stale_part, lost)
-        if not rest:
-            return
-        entry = Entry(ASCII, rest)
     bands = form.channels - (form.alpha_at is not None)
     min_is_white = page.photometric == PHOTOMETRIC.MINISWHITE
     key = samples_key(form.model, bands, form.dtype, form.palette is not None, min_is_white)

@@ -13,7 +13,7 @@ from resamp.files.codecs.common.ledger import scaling
 from resamp.files.codecs.tiff.directories import PACKED_RGB, Page
 from resamp.files.codecs.tiff.embedded import JPEG, decodes_as_rgb
 from resamp.image.picture import BLACK_AND_WHITE, Model, Picture
-from resamp.image.samples import unassociated, widened
+from resamp.image.samples import Numbering, unassociated, widened
 
 _MODELS = {
     PHOTOMETRIC.MINISWHITE: Model.GREY,
@@ -99,6 +99,22 @@ def _changes(page: Page, form: Form) -> Iterator[str]:
         yield "converted YCbCr to RGB"
     elif form.from_lab:
         yield "converted Lab to sRGB"
+
+
+def numbering_of(page: Page, form: Form) -> Numbering:
+    """How `plain_pixels` changes each sample's number, unless the page `is_recoloured`."""
+    if is_recoloured(page, form):
+        return Numbering()
+    top = 2**page.bits - 1 if page.dtype.kind in "ub" else None
+    return Numbering(top, page.photometric == PHOTOMETRIC.MINISWHITE and not form.inverted)
+
+
+def is_recoloured(page: Page, form: Form) -> bool:
+    """Whether the plain pixels are other colours than those that any reader takes for stored."""
+    is_looked_up = page.photometric == PHOTOMETRIC.PALETTE and form.palette is None
+    is_levelled = page.photometric == PHOTOMETRIC.RGB and bool(page.levels or page.packed_rgb)
+    is_converted = form.from_lab or (form.from_ycbcr and page.compression not in JPEG)
+    return is_looked_up or is_levelled or is_converted
 
 
 def plain_pixels(pixels: Array, page: Page, form: Form) -> Array:

@@ -19,9 +19,9 @@ from resamp.files.codecs.common.streams import read_at
 from resamp.files.codecs.fallback.dicom.elements import HEADER as DICOM_HEADER
 from resamp.files.codecs.tiff import tags
 from resamp.files.codecs.tiff.descriptions import SHAPED, program_of, shaped_fields
-from resamp.files.codecs.tiff.directories import Page, pages_of
+from resamp.files.codecs.tiff.directories import Page, mask_after, pages_of
 from resamp.files.codecs.tiff.ledger import is_calibrated, metadata_of
-from resamp.files.codecs.tiff.plain import Form, form_of, plain_pixels
+from resamp.files.codecs.tiff.plain import Form, form_of, numbering_of, plain_pixels
 from resamp.files.codecs.tiff.segments import blocks_of, check_segments, is_split_jpeg, planes_of
 from resamp.files.codecs.tiff.stacks import slices_of
 from resamp.files.codecs.tiff.structure import Structure
@@ -63,11 +63,17 @@ class TiffReader(Reader):
         pages, copies = pages_of(structure)
         calibrated = any(is_calibrated(page, structure) for page in pages)
         self._frames: list[_Frame] = []
+        self._masks: dict[int, Page] = {}  # by the offset of their pages' directories
+        beside = {each.offset: each for each in copies}
         for page in pages:
             form = form_of(page, is_split_jpeg(page, structure))
             metadata = metadata_of(page, form, structure, calibrated)
             self.notices += form.changes
             slices = slices_of(page, structure)
+            if len(slices) == 1 and (mask := self._mask_of(page, form, beside)):
+                self._masks[page.directory.offset] = mask
+                metadata = replace(metadata, alpha_is_mask=True)
+                del beside[mask.directory.offset]
             require_at_most(len(self._frames) + len(slices) * page.depth, MOST_FRAMES, "pages")
             self._frames += [
                 _Frame(each, plane, form, metadata)
@@ -78,12 +84,20 @@ class TiffReader(Reader):
         if texts := [text for text in map(structure.data, own) if program_of(text)]:
             self._describe(texts)
         first = self._frames[0]
-        whole = first.metadata.with_losses(self._parts_beside_the_pages(copies))
+        whole = first.metadata.with_losses(self._parts_beside_the_pages([*beside.values()]))
         self._frames[0] = first._replace(metadata=whole)
         self.layouts = [
-            Layout(page.height, page.width, form.channels, form.dtype, metadata.orientation)
+            Layout(page.height, page.width, channels, form.dtype, metadata.orientation)
             for page, _, form, metadata in self._frames
+            for channels in [form.channels + metadata.alpha_is_mask]
         ]
+
+    def _mask_of(self, page: Page, form: Form, copies: dict[int, Any]) -> Page | None:
+        if (mask := mask_after(page, copies, self._structure)) is None:
+            return None
+        from resamp.files.codecs.tiff.maps.masks import can_mask
+
+        return mask if can_mask(mask, page, form) else None
 
     def _describe(self, texts: list[bytes]) -> None:
         """Put the frames in the order that ImageJ's or OME's description gives them."""
@@ -110,6 +124,10 @@ class TiffReader(Reader):
             return
         pages = tiff.Pages(len(self._frames), *layout[:2], first.page.samples, first.page.separate)
         if (array := tiff.page_array(pages, fields, axes)) is None:
+            return
+        if self._masks and not array.frames_are_pages:
+            if axes:
+                raise FileError("--axes cannot rearrange pages that have masks")
             return
         self.stack = array.named.stack
         if fields and pages.as_array(fields["shape"]):
@@ -144,7 +162,7 @@ class TiffReader(Reader):
             yield _FULL_IMAGES
         points_below = any(each.get(tags.SUB_IMAGES) for each in structure.directories)
         if lesser or (points_below and not kinds):
-            yield _COPIES._replace(content=any(kind & tags.MASK for kind in lesser))
+            yield _COPIES._replace(content=tags.MASK in lesser)
 
         pages = [frame.page for frame in self._frames if frame.plane == 0]
         if has_dicom_signature(read_at(self.stream, 0, min(HEAD_BYTES, structure.length))):
@@ -165,7 +183,7 @@ class TiffReader(Reader):
         if self._regrouped:
             return list(self.decode_all())[index]
         page, plane, form, _ = self._frames[index]
-        return plain_pixels(planes_of(page, self._structure, self.damage.append)[plane], page, form)
+        return self._plain(planes_of(page, self._structure, self.damage.append)[plane], page, form)
 
     def decode_all(self) -> Iterator[Array]:
         return self._regrouped.frames(self._planes()) if self._regrouped else self._planes()
@@ -174,7 +192,15 @@ class TiffReader(Reader):
         for page, plane, form, _ in self._frames:
             if plane == 0:  # A page's planes are decoded together.
                 planes = planes_of(page, self._structure, self.damage.append)
-                yield from (plain_pixels(each, page, form) for each in planes)
+                yield from (self._plain(each, page, form) for each in planes)
+
+    def _plain(self, stored: Array, page: Page, form: Form) -> Array:
+        pixels = plain_pixels(stored, page, form)
+        if (mask := self._masks.get(page.directory.offset)) is None:
+            return pixels
+        from resamp.files.codecs.tiff.maps.masks import with_mask
+
+        return with_mask(pixels, planes_of(mask, self._structure, self.damage.append)[0])
 
     def blocks(self) -> list[Blocks] | None:
         pages = self._blocks_of_pages()
@@ -184,12 +210,16 @@ class TiffReader(Reader):
         structure, frames = self._structure, self._frames
         if any(page.depth > 1 or is_split_jpeg(page, structure) for page, *_ in frames):
             return None
-        return [
-            blocks_of(page, structure, self.damage.append).then(
-                partial(plain_pixels, page=page, form=form)
-            )
-            for page, _, form, _ in frames
-        ]
+        return [self._blocks(page, form) for page, _, form, _ in frames]
+
+    def _blocks(self, page: Page, form: Form) -> Blocks:
+        stored = blocks_of(page, self._structure, self.damage.append)
+        pixels = stored.then(partial(plain_pixels, page=page, form=form))
+        if (mask := self._masks.get(page.directory.offset)) is None:
+            return pixels
+        from resamp.files.codecs.tiff.maps.masks import masked_blocks
+
+        return masked_blocks(pixels, blocks_of(mask, self._structure, self.damage.append))
 
     def palette_of(self, index: int) -> Array | None:
         return self._shown(index).form.palette
@@ -198,18 +228,18 @@ class TiffReader(Reader):
         return self._shown(index).metadata
 
     def picture(self, frames: Iterable[Samples], reduction: int = 1) -> Picture:
-        pages = [_upright_page(pixels, self._shown(n)) for n, pixels in enumerate(frames)]
+        pages = [self._upright_page(pixels, self._shown(n)) for n, pixels in enumerate(frames)]
         return replace(joined(pages, self.notices.append), stack=self.stack)
 
-
-def _upright_page(pixels: Samples, frame: _Frame) -> Picture:
-    form = frame.form
-    stored = Picture.of(
-        [pixels],
-        model=form.model,
-        alpha=form.alpha_at is not None,
-        palette=form.palette,
-        inverted=form.inverted,
-        metadata=frame.metadata,
-    )
-    return upright(stored, frame.metadata.orientation)
+    def _upright_page(self, pixels: Samples, frame: _Frame) -> Picture:
+        form = frame.form
+        stored = Picture.of(
+            [pixels],
+            model=form.model,
+            alpha=form.alpha_at is not None or frame.metadata.alpha_is_mask,
+            palette=form.palette,
+            inverted=form.inverted,
+            metadata=frame.metadata,
+        )
+        marked = self.marked(stored, numbering_of(frame.page, form))
+        return upright(marked, frame.metadata.orientation)

@@ -127,7 +127,12 @@ class _Segments:
     def __init__(self, page: Page, structure: Structure, damage: Notice) -> None:
         self._page, self._structure, self._damage = page, structure, damage
         self._stated_rows = structure.number(page.directory, tags.ROWS_PER_STRIP)
-        self._grid = _grid(page)
+        self._grid, self._blank = _grid(page), 0.0
+        if page.directory.get(tags.GDAL_NODATA):
+            from resamp.files.codecs.tiff.maps.read import blank_sample
+
+            with structure.reading:
+                self._blank = blank_sample(page, structure)
 
     def draw(self, places: list[_Place], planes: Array, top: int) -> None:
         """Decode some into (depth, rows, width, channels), whose first row is the page's `top`."""
@@ -143,7 +148,7 @@ class _Segments:
         for at, axis in zip(place, self._grid, strict=True):
             index = index * len(axis) + at // axis.step
         if not page.starts[index] or not page.lengths[index]:
-            return page.parsed.nodata  # GDAL leaves out the segments that have no data.
+            return self._blank  # GDAL leaves out the segments that have no data.
         with self._structure.reading:
             start = page.starts[index] + page.shift
             data = read_at(self._structure.stream, start, page.lengths[index])

@@ -23,7 +23,7 @@ MOST_TAGS, MOST_TAGS_IN_DIRECTORY = 5_000_000, 4096
 MOST_SHARED_BYTES = 128 << 20  # how far the values, which tags may share, can exceed the file
 
 BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED, SIGNED_RATIONAL, LONG8 = 1, 2, 3, 4, 5, 7, 10, 16
-UTF8 = 129
+DOUBLE, UTF8 = 12, 129
 REPEATED = 1 << 16  # Among entries to write, this is added to the code of a tag's second copy.
 # The dtype of each type's numbers. A ratio is two of them.
 _DTYPES = {
@@ -38,7 +38,7 @@ _DTYPES = {
         "i4": (9, SIGNED_RATIONAL),
         "i8": (17,),
         "f4": (11,),
-        "f8": (12,),
+        "f8": (DOUBLE,),
     }.items()
     for kind in kinds
 }
@@ -107,6 +107,7 @@ class Structure:
         self._nested: set[int] = set()
         link = self.dialect.link
         self.directories = self._chain(link.unpack_from(head, link.size)[0])
+        self.directory_at = {each.offset: each for each in self.directories}
         for directory in self.directories:
             self._walk_below(directory, 0)
 

@@ -11,7 +11,9 @@ TILE_OFFSETS, TILE_LENGTHS, SUB_IMAGES, INK_SET = 324, 325, 330, 332
 JPEG_STREAM, JPEG_STREAM_LENGTH = 513, 514
 YCBCR_WEIGHTS, YCBCR_SUBSAMPLING, REFERENCE_BLACK_WHITE = 529, 530, 532
 XMP, STK_PLANES, IPTC, PHOTOSHOP, LSM, ICC = 700, 33629, 33723, 34377, 34412, 34675
-GDAL_METADATA = 42112
+GDAL_METADATA, GDAL_NODATA = 42112, 42113
+PIXEL_SCALE, TIEPOINTS, TRANSFORMATION = 33550, 33922, 34264
+GEO_KEYS, GEO_DOUBLES, GEO_TEXT = 34735, 34736, 34737
 IMAGEJ_BLOCK = (50838, 50839)  # the lengths of its pieces, and their bytes
 MIN_SAMPLE, MAX_SAMPLE, POSITION = (280, 340), (281, 341), (286, 287)
 _FAX_PARAMETERS, _INTEROPERABILITY = 400, 40965
@@ -57,6 +59,11 @@ DESCRIPTIVE = frozenset(
 # Each of these is the whole of one field of the metadata.
 BLOCKS = frozenset({XMP, IPTC, PHOTOSHOP, ICC})
 COLORIMETRY = frozenset({TRANSFER_FUNCTION, WHITE_POINT, PRIMARIES})
+# These are a map's, and are brought up to date.
+OF_MAPS = frozenset(
+    {PIXEL_SCALE, TIEPOINTS, TRANSFORMATION, GEO_KEYS, GEO_DOUBLES, GEO_TEXT}
+    | {GDAL_METADATA, GDAL_NODATA}
+)
 
 
 def _named(groups: dict[str, tuple[int, ...]]) -> dict[int, str]:
@@ -82,12 +89,10 @@ OF_SAMPLES = _named(
         "the halftone hints": (321,),
         "the description of the inks": (INK_SET, 333, 334, 336),
         "the scale of the samples": (33445, 33446, 33452, 37439),
-        "GDAL's metadata": (GDAL_METADATA,),
-        "the nodata value": (42113,),
     }
 )
 
-GEOGRAPHIC = "the GeoTIFF coordinates"
+RPC = "the sensor model (RPC)"
 # These mark a file whose resolution is a measurement, and hold its pixel size or stage position.
 INSTRUMENTS = _named(
     {
@@ -107,7 +112,9 @@ NDPI = range(65420, 65460)
 # These state positions, sizes or statistics of the old pixels.
 STALE = INSTRUMENTS | _named(
     {
-        GEOGRAPHIC: (33550, 33918, 33919, 33920, 33922, 34264, 34735, 34736, 34737, 50844, 50909),
+        RPC: (50844,),
+        "Intergraph's coordinates": (33918, 33919, 33920),
+        "the embedded description of the map": (50909,),
         "the position on the page": (*POSITION, 33300, 33301),
         "the lowest and highest sample values": (*MIN_SAMPLE, *MAX_SAMPLE),
         "the TIFF clipping path": (343, 344, 345),

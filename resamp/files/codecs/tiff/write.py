@@ -7,7 +7,7 @@ whether the file has to be a BigTIFF, which tifffile's writer would have to be t
 from collections.abc import Iterator
 from contextlib import closing, nullcontext
 from itertools import accumulate, chain
-from typing import BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 import numpy as np
 from tifffile import EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, PREDICTOR, RESUNIT, SAMPLEFORMAT
@@ -40,6 +40,9 @@ from resamp.metadata.parts import STALE, Part, notices
 from resamp.metadata.photoshop import resource_block
 from resamp.threads import ordered_map
 
+if TYPE_CHECKING:
+    from resamp.files.codecs.tiff.maps.masks import MaskWriter
+
 DEFAULT_COMPRESSION = 4
 
 _PHOTOMETRIC = {
@@ -54,7 +57,7 @@ _HEADER_BYTES = 16  # room for either header
 _CLASSIC_BYTES = 2**32 - 1
 _MOST_CHANNELS = 2**16 - 1
 # In a page's directory these would be taken for statements about its own pixels.
-_NOT_FROM_EXIF = tags.BLOCKS | {*tags.OF_SAMPLES, *tags.CONTENT} - tags.COLORIMETRY
+_NOT_FROM_EXIF = tags.BLOCKS | tags.OF_MAPS | {*tags.OF_SAMPLES, *tags.CONTENT} - tags.COLORIMETRY
 
 
 class _Page(NamedTuple):
@@ -87,15 +90,25 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     origin, end = stream.tell(), stream.write(bytes(_HEADER_BYTES))
     directories: list[Directory] = []
     lengths: list[list[int]] = [[] for _ in picture.frames]
+    mask_of: dict[int, MaskWriter] = {}
     losses: list[Part] = []
 
     def tasks_of(index: int) -> list[tuple[int, Task]]:
         page = parted(picture, index)
+        if page.alpha and page.metadata.alpha_is_mask:
+            from resamp.files.codecs.tiff.maps import masks
+
+            mask_of[index] = masks.MaskWriter(page, level)
+            page = mask_of[index].page
         strips = Strips(page, level)
         entries = dict(_metadata_entries(page.metadata))
         entries.update(_pixel_entries(page, strips))
         entries.update(_exif_entries(page.metadata, losses))
         entries.update(_part_entries(page, strips.is_fax or page.inverted, losses))
+        if page.metadata.nodata or page.metadata.map:
+            from resamp.files.codecs.tiff.maps.write import map_entries
+
+            entries.update(map_entries(page, strips.is_fax, losses))
         if not index:
             entries.update(_shape_entries(page, DESCRIPTION in entries, notice))
         directories.append(entries)
@@ -111,6 +124,10 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     for entries, of_page in zip(directories, lengths, strict=True):
         pages.append(_Page(entries, end, of_page))
         end += sum(of_page)
+    for index, mask in sorted(mask_of.items(), reverse=True):  # Each follows its own page.
+        of_mask = [stream.write(strip) for strip in mask.strips]
+        pages.insert(index + 1, _Page(mask.entries, end, of_mask))
+        end += sum(of_mask)
     _write_directories(pages, stream, origin, end)
     for line in notices(losses):
         notice(line)

@@ -34,7 +34,7 @@ from resamp.files.codecs.fallback.dicom.elements import (
     read_header,
 )
 from resamp.files.formats import DICOM
-from resamp.image.samples import widened
+from resamp.image.samples import Numbering, widened
 from resamp.metadata.model import Metadata
 
 _UNCOMPRESSED = (IMPLICIT, "1.2.840.10008.1.2.1", BIG_ENDIAN)
@@ -96,6 +96,7 @@ class DicomReader(Reader):
         self.stored_metadata = Metadata(icc=next(filter(None, profiles), b""), parts=(HEADER,))
         if channels == 3 and self.palette is None:
             self.notices += scaling([self._bits], 8 * dtype.itemsize)
+            self.numbering = Numbering.of_bits(self._bits)
         if self._photometric == _MIN_IS_WHITE and self._stored.kind != "f":
             self.notices.append("inverted the MONOCHROME1 samples, so that the lowest is black")
 

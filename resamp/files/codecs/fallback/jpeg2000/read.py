@@ -25,7 +25,7 @@ from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.fallback.jpeg2000.codestream import START, Codestream
 from resamp.files.formats import JPEG_2000
 from resamp.image.picture import Model
-from resamp.image.samples import unassociated, widened
+from resamp.image.samples import Numbering, unassociated, widened
 from resamp.metadata.model import COMMENT, Metadata, exif_from
 from resamp.metadata.parts import Part
 
@@ -86,6 +86,7 @@ class Jpeg2000Reader(Reader):
         )
         if self.palette is None and coded.dtype.kind == "u" and coded.bits > 1:
             self.notices += scaling([coded.bits], 8 * coded.dtype.itemsize)
+            self.numbering = Numbering.of_bits(coded.bits)
         for header in find(data, b"jp2h/ihdr")[:1]:
             if fields(data, header, ">II") != (coded.height, coded.width):
                 self.damage.append(

@@ -25,7 +25,7 @@ from resamp.files.codecs.heif.avif import editing
 from resamp.files.codecs.heif.container import Container, Track, first
 from resamp.files.codecs.heif.parts import parts_of
 from resamp.files.formats import AVIF
-from resamp.image.samples import widened
+from resamp.image.samples import Numbering, widened
 from resamp.metadata.model import Metadata, coded_colour, exif_from
 from resamp.metadata.parts import Part
 
@@ -128,7 +128,7 @@ class AvifReader(AnimationReader):
             samples = avif_decode(self._data, numthreads=workers)
         if samples.dtype != np.uint16:
             raise DamageError("its coded image has another depth than its header says")
-        samples = widened(samples, self._bits)
+        samples, self.numbering = widened(samples, self._bits), Numbering.of_bits(self._bits)
         if count == 1:
             return [samples]
         self.delays = tuple(pillow.played(image, count))

@@ -1,0 +1,130 @@
+"""A page's nodata value, coordinates and band facts, as they apply to its plain pixels."""
+
+import math
+import re
+from dataclasses import replace
+
+from tifffile import PHOTOMETRIC
+
+from resamp.arrays import full_scale
+from resamp.errors import ResampError
+from resamp.files.codecs.tiff import tags
+from resamp.files.codecs.tiff.descriptions import states_pixel_size
+from resamp.files.codecs.tiff.directories import Page
+from resamp.files.codecs.tiff.maps.geotiff import georeference_of
+from resamp.files.codecs.tiff.plain import Form, is_recoloured, numbering_of
+from resamp.files.codecs.tiff.structure import Structure
+from resamp.image.nodata import as_sample
+from resamp.metadata.maps.facts import Bands, MapFacts
+from resamp.metadata.maps.gdal_items import Item, Items
+from resamp.metadata.model import NODATA, Metadata, Nodata
+from resamp.metadata.parts import STALE, Part
+from resamp.metadata.xmp.packet import UnreadableError
+
+_LONGEST_NUMBER = 400  # the largest double, written without an exponent
+# How programs built with Microsoft's C library print what is not finite.
+_WINDOWS_WORDS = ((r"1\.#(?:qnan|snan|ind)0*", "nan"), (r"1\.#inf0*", "inf"))
+_OF_POSITIONS = ("geolocation", "tiling_scheme")
+
+
+def with_map(metadata: Metadata, page: Page, form: Form, structure: Structure) -> Metadata:
+    """The metadata with what GeoTIFF's and GDAL's tags say."""
+    losses: list[Part] = []
+    nodata = _nodata(page, form, structure, losses)
+    facts = _facts(page, form, structure, losses)
+    return replace(metadata, nodata=nodata, map=facts).with_losses(losses)
+
+
+def blank_sample(page: Page, structure: Structure) -> float:
+    """What the strips or tiles that GDAL left out of the file are filled with."""
+    try:
+        sample: float = as_sample(_stated_nodata(page, structure), page.dtype)[0]
+    except ValueError:
+        return 0
+    return sample
+
+
+def _stated_nodata(page: Page, structure: Structure) -> float:
+    """Raises ValueError unless there is a number."""
+    data = structure.data(page.directory.get(tags.GDAL_NODATA)).rstrip(b"\0")
+    if len(data) > _LONGEST_NUMBER:
+        raise ValueError
+    text = data.decode("ascii").strip().lower().replace(",", ".")
+    for pattern, word in _WINDOWS_WORDS:
+        text = re.sub(pattern, word, text)
+    if math.isinf(float(text)) and "inf" not in text:
+        raise ValueError
+    return int(text) if re.fullmatch(r"[-+]?\d+", text) else float(text)
+
+
+def _nodata(page: Page, form: Form, structure: Structure, losses: list[Part]) -> Nodata | None:
+    if page.directory.get(tags.GDAL_NODATA) is None:
+        return None
+    try:
+        stated = _stated_nodata(page, structure)
+        if not is_recoloured(page, form):
+            as_sample(stated, page.dtype, 2**page.bits - 1)
+            return Nodata(stated, stated)
+        reason = STALE
+    except ResampError:
+        reason = "is not a value that these samples can have"
+    except ValueError:
+        reason = "is not a number"
+    losses.append(NODATA.lost(reason))
+    return None
+
+
+def _facts(page: Page, form: Form, structure: Structure, losses: list[Part]) -> MapFacts | None:
+    place = georeference_of(page.directory, structure, losses)
+    gdal = _current_items(page, structure, losses)
+    if place is None and not gdal.items:
+        return None
+    indexed, count = form.palette is not None, form.channels - (form.alpha_at is not None)
+    white = 1 if indexed else full_scale(form.dtype)
+    facts = MapFacts(place, gdal, Bands(1 if indexed else count, indexed, form.inverted), white)
+    if is_recoloured(page, form) or form.alpha_at not in (None, count):
+        facts, lost = facts.recoloured()
+    elif indexed:
+        is_negative = page.photometric == PHOTOMETRIC.MINISWHITE
+        facts, lost = facts.renumbered(-1, 1) if is_negative else (facts, [])
+    else:
+        facts, lost = facts.renumbered(*numbering_of(page, form).as_line(form.dtype))
+    losses += lost
+    return facts
+
+
+def _current_items(page: Page, structure: Structure, losses: list[Part]) -> Items:
+    """GDAL's items, without those that describe the old pixels."""
+    data = structure.data(page.directory.get(tags.GDAL_METADATA))
+    try:
+        stored = Items.parse(data) if data.strip(b"\0") else Items()
+    except UnreadableError:
+        losses.append(Part("malformed GDAL metadata"))
+        return Items()
+    if stored.had_more:
+        losses.append(Part("the tables in GDAL's metadata").lost(STALE))
+    kept = []
+    for item in stored.items:
+        if name := _stale_name(item):
+            losses.append(Part(name).lost(STALE))
+        elif not _is_on_storage(item):
+            kept.append(item)
+    return replace(stored, items=tuple(kept))
+
+
+def _stale_name(item: Item) -> str:
+    name, domain = item.word("name"), item.word("domain")
+    if name.startswith("statistics_"):
+        return "GDAL's statistics"
+    if name == "nodata_values":
+        return "GDAL's nodata colour"
+    if domain == "rpc":
+        return tags.RPC
+    if domain in _OF_POSITIONS or states_pixel_size(name.encode()):
+        return "the positions and pixel sizes in GDAL's metadata"
+    return ""
+
+
+def _is_on_storage(item: Item) -> bool:
+    is_of_overviews = item.word("name") in ("ovr_resampling_alg", "resampling")
+    return is_of_overviews or item.word("domain") == "image_structure"
