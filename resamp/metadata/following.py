@@ -86,6 +86,7 @@ def _followed(metadata: Metadata, movement: Movement, from_stored: bool) -> Meta
         text=tuple(_followed_density(text.text, movement)),
         photoshop=resources,
         quantisation=_followed_quantisation(metadata.quantisation, movement),
+        description=metadata.description and metadata.description.moved(movement),
         parts=tuple(_followed_part(part, movement) for part in metadata.parts),
     )
     if metadata.map:

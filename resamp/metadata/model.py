@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from resamp.metadata.exif import Exif
 from resamp.metadata.parts import Part
 from resamp.metadata.quantisation import Quantisation
+from resamp.metadata.stack import Description
 from resamp.metadata.xmp.editing import stated_orientation
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ class Metadata:
     nodata: Nodata | None = None
     alpha_is_mask: bool = False  # The file kept it apart, as one bit for each pixel.
     map: "MapFacts | None" = None
+    description: Description | None = None  # every frame of an ImageJ or OME file has it
 
     @property
     def orientation(self) -> int:
@@ -72,7 +74,7 @@ class Metadata:
         return replace(self, parts=(*self.parts, *dict.fromkeys(losses)))
 
     def stripped(self) -> "Metadata":
-        """The metadata without anything but what says how the colours look, and what is missing."""
+        """Only what says how the colours look, what is missing, and what a stack's axes are."""
         return Metadata(
             self.icc,
             self.colour_chunks,
@@ -80,6 +82,7 @@ class Metadata:
             quantisation=self.quantisation,
             nodata=self.nodata,
             alpha_is_mask=self.alpha_is_mask,
+            description=self.description and replace(self.description, stripped=True),
         )
 
     def exif_block(self) -> bytes:

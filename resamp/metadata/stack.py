@@ -1,14 +1,14 @@
 """How the frames of a file form a stack."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from resamp.arrays import Array
 from resamp.geometry.movement import Movement
 
-OTHER_AXIS = "Q"  # such as the images of an OME file; like T and C, it is never resized
-UNNAMED = OTHER_AXIS + "I"  # tifffile's letters for an axis of unknown meaning
+IMAGE_AXIS = "R"  # separate images, such as an OME file's positions or views; never depth
+UNNAMED = "QI"  # tifffile's letters for an axis of unknown meaning
 COLOURS = "S"  # and for a pixel's samples
 
 
@@ -46,6 +46,10 @@ class Description:
 
     program: str
     facts: object
-    lut: Array | None = None  # the (256, 3) colours in which grey samples are shown
+    lut: Array | None = None  # the 16-bit (256, 3) colours in which grey samples are shown
     movements: tuple[Movement, ...] = ()
     stripped: bool = False  # whether only the axes and the colours are wanted
+
+    def moved(self, movement: Movement) -> "Description":
+        """The same after one more movement."""
+        return replace(self, movements=(*self.movements, movement))

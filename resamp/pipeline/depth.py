@@ -17,7 +17,7 @@ from resamp.image.pages import says_more
 from resamp.image.picture import Picture
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import STALE, TrueWhile
-from resamp.metadata.stack import UNNAMED, Stack
+from resamp.metadata.stack import IMAGE_AXIS, UNNAMED, Stack
 from resamp.pipeline.operations import Zoom
 from resamp.pipeline.resample import Volumes
 
@@ -84,7 +84,9 @@ def check_depth(header: Header) -> None:
     letters = deep.order or _axes_in_use(deep)
     if "Z" in letters:
         return
-    if stack and (stack.axes.strip(UNNAMED) or not stack.order):
+    if stack and stack.axes == IMAGE_AXIS and not stack.order:
+        cause = "its planes are separate images, or have an axis folded into Z"
+    elif stack and (stack.axes.strip(UNNAMED) or not stack.order):
         cause = f"its axes are {letters}"
     elif count > 1:
         cause = "its axes have no names; give them with --axes"

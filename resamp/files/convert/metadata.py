@@ -108,6 +108,9 @@ def _held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:
             notice(f"dropped {words}, which {format.label} cannot hold")
             blank: dict[str, Any] = {name: getattr(Metadata(), name)}
             metadata = replace(metadata, **blank)
+    if metadata.description and format is not TIFF:
+        what = f"the {metadata.description.program} description of axes, channels and scale"
+        notice(f"dropped {what}, which {format.label} cannot hold")
     if metadata.aspect and len(set(metadata.aspect)) > 1 and Holds.ASPECT not in holds:
         notice("dropped the pixel aspect ratio")
     return metadata

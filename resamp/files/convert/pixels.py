@@ -27,6 +27,7 @@ def adapted(
 
         picture = without_unfit_mask(picture, format)
     picture = _palette(picture, format, notice)
+    picture = picture if format.dtypes is None else _through_lut(picture, format, notice)
     picture = picture if format.dtypes is None else picture.positive()
     picture = _bands(picture, format, notice)
     if picture.model == Model.CMYK and Holds.CMYK not in format.holds:
@@ -65,6 +66,17 @@ def _palette(picture: Picture, format: Format, notice: Notice) -> Picture:
     if not picture.bilevel and "quality" not in format.options:
         notice(f"wrote colours in place of indices, since {format.label} cannot hold the palette")
     return picture.expanded()
+
+
+def _through_lut(picture: Picture, format: Format, notice: Notice) -> Picture:
+    """Grey measurements in the colours that their file shows them in, if they have 8 bits."""
+    lut = picture.metadata.description.lut if picture.metadata.description else None
+    if lut is None or picture.channels > 1 or picture.frames[0].dtype != np.uint8:
+        return picture
+    colours = (lut >> 8).astype(np.uint8)
+    if picture.inverted or (colours == np.arange(len(colours))[:, None]).all():
+        return picture
+    return _palette(replace(picture, palette=colours, model=Model.RGB), format, notice)
 
 
 def _bands(picture: Picture, format: Format, notice: Notice) -> Picture:

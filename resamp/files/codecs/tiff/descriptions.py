@@ -5,10 +5,13 @@ import math
 import re
 from typing import Any, NamedTuple
 
+from resamp.metadata.parts import Part
+
 IMAGEJ, OME = "ImageJ", "OME"
 
 _OLD_GEOMETRY = "which gives the old geometry"
 SHAPED = f"tifffile's description, {_OLD_GEOMETRY}"
+OF_MICROSCOPY = Part(f"the ImageJ or OME description, {_OLD_GEOMETRY}")
 _IMAGEJ = (b"ImageJ=", b"SCIFIO=")
 _IMAGEJ_SLICES = re.compile(rb"^images=(\d{1,18})\s*$", re.MULTILINE)
 # How the descriptions of Aperio, Philips, Leica, Ventana, Akoya, MetaMorph, ScanImage and
@@ -44,7 +47,7 @@ def program_of(description: bytes) -> str | None:
 def staleness(description: bytes, is_colour: bool) -> Stale | None:
     """Why an image description cannot be carried, or `None` if it can."""
     if program_of(description):
-        return Stale(f"the ImageJ or OME description, {_OLD_GEOMETRY}", calibrates=True)
+        return Stale(OF_MICROSCOPY.name, calibrates=True)
     if shaped := shaped_fields(description):
         # Plain pages have one axis beside their own. More axes, or names for them, are news.
         axes = sum(side > 1 for side in shaped["shape"]) - is_colour

@@ -31,7 +31,7 @@ _PLAIN_NUMBERS = (3, 5, 8, 10, 11, 12)
 _NO_UNIT, _CMYK_INKS = 1, 1
 _FINEST_SCAN = 20_000  # in dots per inch; only a microscope gives more
 _LARGEST_ASPECT_TERM = 10_000
-_CALIBRATION = Part("the resolution").lost("measures the old pixels")
+CALIBRATION = Part("the resolution").lost("measures the old pixels")
 _MALFORMED = Part("malformed TIFF tags")
 _SRGB_TOLERANCE = 0.002
 
@@ -111,7 +111,7 @@ def _with_resolution_judged(
     is_stated = len(values) == 2 and all(0 < each < np.inf for each in values) and values != [1, 1]
     if (calibrated and is_stated) or max(metadata.dpi or (0,)) > _FINEST_SCAN:
         others = tuple(each for each in metadata.photoshop if each.number != photoshop.RESOLUTION)
-        return replace(metadata, dpi=None, photoshop=others, parts=(*metadata.parts, _CALIBRATION))
+        return replace(metadata, dpi=None, photoshop=others, parts=(*metadata.parts, CALIBRATION))
     if is_stated and structure.number(page.directory, tags.RESOLUTION_UNIT) == _NO_UNIT:
         ratio = (Fraction(values[0]) / Fraction(values[1])).limit_denominator(_LARGEST_ASPECT_TERM)
         if ratio != 1 and 0 < ratio < _LARGEST_ASPECT_TERM:

@@ -14,6 +14,7 @@ from resamp.files.codecs.tiff.directories import PACKED_RGB, Page
 from resamp.files.codecs.tiff.embedded import JPEG, decodes_as_rgb
 from resamp.image.picture import BLACK_AND_WHITE, Model, Picture
 from resamp.image.samples import Numbering, unassociated, widened
+from resamp.metadata.model import Metadata
 
 _MODELS = {
     PHOTOMETRIC.MINISWHITE: Model.GREY,
@@ -42,6 +43,15 @@ class Form(NamedTuple):
     from_lab: bool = False
     from_ycbcr: bool = False
     changes: tuple[str, ...] = ()  # a notice for each way in which the numbers change
+
+
+class Frame(NamedTuple):
+    """One plane of a page."""
+
+    page: Page
+    plane: int
+    form: Form
+    metadata: Metadata
 
 
 def form_of(page: Page, is_split_jpeg: bool) -> Form:

@@ -8,7 +8,7 @@ file that is cut off between two pages for a whole one.
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from resamp.arrays import Array
 from resamp.errors import FileError
@@ -21,7 +21,7 @@ from resamp.files.codecs.tiff import tags
 from resamp.files.codecs.tiff.descriptions import SHAPED, program_of, shaped_fields
 from resamp.files.codecs.tiff.directories import Page, mask_after, pages_of
 from resamp.files.codecs.tiff.ledger import is_calibrated, metadata_of
-from resamp.files.codecs.tiff.plain import Form, form_of, numbering_of, plain_pixels
+from resamp.files.codecs.tiff.plain import Form, Frame, form_of, numbering_of, plain_pixels
 from resamp.files.codecs.tiff.segments import blocks_of, check_segments, is_split_jpeg, planes_of
 from resamp.files.codecs.tiff.stacks import slices_of
 from resamp.files.codecs.tiff.structure import Structure
@@ -34,6 +34,7 @@ from resamp.image.streamed import Samples
 from resamp.metadata.exif import DESCRIPTION
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
+from resamp.metadata.stack import Stack
 
 if TYPE_CHECKING:
     from resamp.files.codecs.arrays.tiff import PageArray
@@ -43,13 +44,6 @@ _PROFILE = Part("the colour profile").lost("does not apply to single bands")
 _COPIES = Part("the previews, masks or reduced copies stored beside the image")
 _FULL_IMAGES = Part("the full-size or raw images stored in sub-directories", content=True)
 _TILE_TRAILER = 4  # GDAL repeats a tile's last bytes after it.
-
-
-class _Frame(NamedTuple):
-    page: Page
-    plane: int
-    form: Form
-    metadata: Metadata
 
 
 class TiffReader(Reader):
@@ -62,13 +56,12 @@ class TiffReader(Reader):
         structure = self._structure = Structure(self.stream)
         pages, copies = pages_of(structure)
         calibrated = any(is_calibrated(page, structure) for page in pages)
-        self._frames: list[_Frame] = []
+        self._frames: list[Frame] = []
         self._masks: dict[int, Page] = {}  # by the offset of their pages' directories
         beside = {each.offset: each for each in copies}
         for page in pages:
             form = form_of(page, is_split_jpeg(page, structure))
             metadata = metadata_of(page, form, structure, calibrated)
-            self.notices += form.changes
             slices = slices_of(page, structure)
             if len(slices) == 1 and (mask := self._mask_of(page, form, beside)):
                 self._masks[page.directory.offset] = mask
@@ -76,13 +69,14 @@ class TiffReader(Reader):
                 del beside[mask.directory.offset]
             require_at_most(len(self._frames) + len(slices) * page.depth, MOST_FRAMES, "pages")
             self._frames += [
-                _Frame(each, plane, form, metadata)
-                for each in slices
-                for plane in range(page.depth)
+                Frame(each, plane, form, metadata) for each in slices for plane in range(page.depth)
             ]
         own = (tag for tag in pages[0].directory.tags if tag.code == DESCRIPTION)
         if texts := [text for text in map(structure.data, own) if program_of(text)]:
-            self._describe(texts)
+            from resamp.files.codecs.tiff.microscopy.reading import described
+
+            self._frames, self.stack = described(self._frames, texts, structure)
+        self.notices += dict.fromkeys(line for each in self._frames for line in each.form.changes)
         first = self._frames[0]
         whole = first.metadata.with_losses(self._parts_beside_the_pages([*beside.values()]))
         self._frames[0] = first._replace(metadata=whole)
@@ -99,14 +93,6 @@ class TiffReader(Reader):
 
         return mask if can_mask(mask, page, form) else None
 
-    def _describe(self, texts: list[bytes]) -> None:
-        """Put the frames in the order that ImageJ's or OME's description gives them."""
-        from resamp.files.codecs.tiff.microscopy.reading import read_description
-
-        found = read_description(texts, [frame.page for frame in self._frames], self._structure)
-        self._frames = [self._frames[number] for number in found.order]
-        self.stack = found.stack
-
     def arrange(self, axes: str | None) -> None:
         first, layout = self._frames[0], self.layouts[0]
         own = (tag for tag in first.page.directory.tags if tag.code == DESCRIPTION)
@@ -115,8 +101,8 @@ class TiffReader(Reader):
             return
         from resamp.files.codecs.arrays import tiff
 
-        if self.stack:
-            tiff.check_declared(self.stack, axes)
+        if first.metadata.description:
+            tiff.check_declared(self.stack or Stack("", ()), axes)
             return
         if len({*self.layouts}) > 1 or len({each.page.samples for each in self._frames}) > 1:
             if axes:
@@ -140,7 +126,7 @@ class TiffReader(Reader):
             shown = layout._replace(height=height, width=width, channels=channels)
             self.layouts = [shown] * self.stack.planes
 
-    def _shown(self, index: int) -> _Frame:
+    def _shown(self, index: int) -> Frame:
         """What describes a frame. One that is cut from several pages has the first's metadata."""
         if self._regrouped is None:
             return self._frames[index]
@@ -231,7 +217,7 @@ class TiffReader(Reader):
         pages = [self._upright_page(pixels, self._shown(n)) for n, pixels in enumerate(frames)]
         return replace(joined(pages, self.notices.append), stack=self.stack)
 
-    def _upright_page(self, pixels: Samples, frame: _Frame) -> Picture:
+    def _upright_page(self, pixels: Samples, frame: Frame) -> Picture:
         form = frame.form
         stored = Picture.of(
             [pixels],

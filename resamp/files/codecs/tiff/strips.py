@@ -21,12 +21,16 @@ Task: TypeAlias = Callable[[], list[list[bytes]]]
 
 
 class Strips:
-    """How a page is coded: with Deflate or, if it is 1-bit, Group 4. Level 0 is neither."""
+    """How a page is coded: with Deflate or, if it is 1-bit, Group 4. Level 0 is neither.
 
-    def __init__(self, page: Picture, level: int) -> None:
+    With `separate`, each run of rows gives a strip for each channel in turn.
+    """
+
+    def __init__(self, page: Picture, level: int, separate: bool = False) -> None:
         self._frame, self._level = page.frames[0], level
         (height, width, channels), dtype = self._frame.shape, self._frame.dtype
         self.bits = 1 if page.bilevel or dtype.kind == "b" else 8 * dtype.itemsize
+        self.planes = channels if separate else 1
         self.is_fax = page.bilevel and level > 0
         self.compression = COMPRESSION.ADOBE_DEFLATE if level else COMPRESSION.NONE
         # Fewer readers know the predictors for other types.
@@ -46,8 +50,9 @@ class Strips:
             return [self._fax]
 
         def cut(_: int, band: Array) -> list[bytes]:
-            tops = range(0, len(band), self.rows)
-            return list(ordered_map(lambda top: self._strip(band[top : top + self.rows]), tops))
+            runs = (band[top : top + self.rows] for top in range(0, len(band), self.rows))
+            pieces = [piece for run in runs for piece in np.split(run, self.planes, axis=2)]
+            return list(ordered_map(self._strip, pieces))
 
         return self._frame.tasks(cut, self._band)
 

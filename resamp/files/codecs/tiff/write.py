@@ -61,20 +61,24 @@ _NOT_FROM_EXIF = tags.BLOCKS | tags.OF_MAPS | {*tags.OF_SAMPLES, *tags.CONTENT} 
 
 
 class _Page(NamedTuple):
-    """A page whose strips have been written, one after another from `start`."""
+    """A page whose strips have been written, one after another from `start`.
+
+    Those of its `planes` take turns in the file, and the directory lists them plane by plane.
+    """
 
     entries: Directory
     start: int
     lengths: list[int]
+    planes: int = 1
 
     def directory(self, base: int, dialect: Dialect) -> tuple[int, bytearray]:
         """Its offset, and the block that holds it, if that is to start at `base`."""
         kind, block = LONG8 if dialect.big else LONG, bytearray()
-        starts = accumulate(self.lengths[:-1], initial=self.start)
-        entries = self.entries | {
-            tags.STRIP_OFFSETS: numbers_entry(kind, *starts),
-            tags.STRIP_LENGTHS: numbers_entry(kind, *self.lengths),
-        }
+        starts = list(accumulate(self.lengths[:-1], initial=self.start))
+        entries = dict(self.entries)
+        for code, values in ((tags.STRIP_OFFSETS, starts), (tags.STRIP_LENGTHS, self.lengths)):
+            by_plane = (values[plane :: self.planes] for plane in range(self.planes))
+            entries[code] = numbers_entry(kind, *chain.from_iterable(by_plane))
         return append_directory(block, base, entries, dialect), block
 
 
@@ -91,7 +95,14 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     directories: list[Directory] = []
     lengths: list[list[int]] = [[] for _ in picture.frames]
     mask_of: dict[int, MaskWriter] = {}
+    planes: list[int] = []
     losses: list[Part] = []
+    describer = None
+    if description := picture.metadata.description:
+        from resamp.files.codecs.tiff.microscopy.writing import Describer
+
+        describer = Describer(picture, description)
+        picture = describer.picture
 
     def tasks_of(index: int) -> list[tuple[int, Task]]:
         page = parted(picture, index)
@@ -100,7 +111,8 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
 
             mask_of[index] = masks.MaskWriter(page, level)
             page = mask_of[index].page
-        strips = Strips(page, level)
+        strips = Strips(page, level, describer is not None and describer.is_separate(index))
+        planes.append(strips.planes)
         entries = dict(_metadata_entries(page.metadata))
         entries.update(_pixel_entries(page, strips))
         entries.update(_exif_entries(page.metadata, losses))
@@ -109,7 +121,7 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
             from resamp.files.codecs.tiff.maps.write import map_entries
 
             entries.update(map_entries(page, strips.is_fax, losses))
-        if not index:
+        if not index and not describer:
             entries.update(_shape_entries(page, DESCRIPTION in entries, notice))
         directories.append(entries)
         return [(index, task) for task in strips.tasks()]
@@ -120,9 +132,11 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     with closing(ordered_map(lambda task: (task[0], task[1]()), tasks)) as coded:
         for index, bands in coded:
             lengths[index] += map(stream.write, chain.from_iterable(bands))
+    if describer:
+        describer.complete(directories, mask_of.keys(), losses)
     pages = []
-    for entries, of_page in zip(directories, lengths, strict=True):
-        pages.append(_Page(entries, end, of_page))
+    for entries, of_page, plane_count in zip(directories, lengths, planes, strict=True):
+        pages.append(_Page(entries, end, of_page, plane_count))
         end += sum(of_page)
     for index, mask in sorted(mask_of.items(), reverse=True):  # Each follows its own page.
         of_mask = [stream.write(strip) for strip in mask.strips]
@@ -170,7 +184,8 @@ def _pixel_entries(page: Picture, strips: Strips) -> Iterator[tuple[int, Entry]]
     yield tags.SAMPLES, numbers_entry(SHORT, channels)
     yield tags.ROWS_PER_STRIP, numbers_entry(LONG, strips.rows)
     if channels > 1:
-        yield tags.PLANAR, numbers_entry(SHORT, PLANARCONFIG.CONTIG)
+        layout = PLANARCONFIG.SEPARATE if strips.planes > 1 else PLANARCONFIG.CONTIG
+        yield tags.PLANAR, numbers_entry(SHORT, layout)
     if channels > page.model:
         extras = [EXTRASAMPLE.UNSPECIFIED] * (page.bands - page.model)
         extras += [EXTRASAMPLE.UNASSALPHA] * page.alpha

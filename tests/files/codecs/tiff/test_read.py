@@ -134,14 +134,6 @@ def test_ycbcr_and_lab_become_rgb():
     assert distance(pixels(saved(image.convert("LAB"), "TIFF"), []), image).mean() < 2
 
 
-def test_a_description_of_the_old_geometry_is_dropped_with_a_notice():
-    out, notices = io.BytesIO(), []
-    tifffile.imwrite(out, noise(2, 5, 6), imagej=True)
-    pages = pages_of(convert(out.getvalue(), "tiff", notices))
-    assert [page.description for page in pages] == ["", ""]
-    assert "ImageJ" in notices[0]
-
-
 @pytest.mark.parametrize(
     ("tag", "field", "value", "words"),
     [(284, 8, 7, "neither interleaved"), (256, 2, 2, "directory"), (259, 8, 4242, "compression")],

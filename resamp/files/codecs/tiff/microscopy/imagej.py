@@ -60,11 +60,16 @@ def read_imagej(text: bytes, pages: list[Page], structure: Structure, losses: li
     return ImageJ(Series.of(pages, stack, structure), fields, _block(pages[0], structure, losses))
 
 
+def has_unit(fields: dict[str, str]) -> bool:
+    """Whether the description names a unit of length."""
+    return fields.get("unit", "") not in _NO_UNIT
+
+
 def pixel_of(fields: dict[str, str], resolution: Pixel) -> Pixel:
     """A pixel's size. The tags give the numbers, and the description overrules their unit."""
-    unit = fields.get("unit", "")
-    if unit in _NO_UNIT:
+    if not has_unit(fields):
         return (None, None) if is_placeholder(resolution) else resolution
+    unit = fields["unit"]
     width, height = (side.value if side else 1.0 for side in resolution)
     return Length(width, unit), Length(height, fields.get("yunit", unit))
 

@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from resamp.files.codecs.tiff.directories import Page
-from resamp.files.codecs.tiff.microscopy.calibration import Length, length, voxel_of
+from resamp.files.codecs.tiff.microscopy.calibration import Length, length, number, voxel_of
 from resamp.files.codecs.tiff.microscopy.series import MISFIT, Series, UnusableError
 from resamp.files.codecs.tiff.microscopy.xml_tree import children, descendants, name_of, parsed
 from resamp.files.codecs.tiff.structure import Structure
-from resamp.metadata.stack import OTHER_AXIS, Stack
+from resamp.metadata.stack import IMAGE_AXIS, Stack
 
 MICROMETRES = "\u00b5m"  # the unit of a size that names none
 
@@ -23,13 +23,20 @@ _ELSEWHERE = "is that of a set of several files"
 class Image(NamedTuple):
     """An `Image` element that has planes in this file, and its `place` among all of them.
 
-    `held` has, for T, Z and C, the indices of those planes. It `is_whole` if they are all.
+    `held` has, for T, Z and C, the indices of those planes. Along the `cut_axes`, other files have
+    the rest. It `has_spare_bits` if it says that its samples do not fill their type.
     """
 
     place: int
     series: Series
     held: dict[str, list[int]]
-    is_whole: bool
+    cut_axes: str
+    has_spare_bits: bool
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether this file has all its planes."""
+        return not self.cut_axes
 
 
 class Ome(NamedTuple):
@@ -44,9 +51,11 @@ def read_ome(text: bytes, pages: list[Page], structure: Structure) -> tuple[Ome,
     root = parsed(text)
     if children(root, "BinaryOnly"):
         raise UnusableError("only points to another file")
-    numbers = {page.directory.offset: number for number, page in enumerate(pages)}
+    numbers = {page.directory.offset: index for index, page in enumerate(pages)}
     by_directory = [numbers.get(each.offset) for each in structure.directories]
-    own, folded = _own_uuid(root), _annotations_that_fold_depth(root)
+    own = _own_uuid(root)
+    # These keep a further axis, such as the angle of view, within Z.
+    folded = {each.get("ID") for each in annotations_holding(root, "ModuloAlongZ")}
     images: list[Image] = []
     order: dict[int, None] = {}
     for place, image in enumerate(children(root, "Image")):
@@ -59,17 +68,19 @@ def read_ome(text: bytes, pages: list[Page], structure: Structure) -> tuple[Ome,
             if len(set(members)) < len(members) or any(each in order for each in members):
                 raise UnusableError(MISFIT)
             order.update(dict.fromkeys(members))
-            first, is_whole = pages[members[0]], len(planes) == math.prod(sizes.values())
+            first = pages[members[0]]
             if (_whole(pixels, "SizeY"), _whole(pixels, "SizeX")) != (first.height, first.width):
                 raise UnusableError(MISFIT)
             held = _held(list(planes), sizes)
-            if not is_whole and not _is_shared(pixels, own):
+            cut_axes = "".join(axis for axis in sizes if len(held[axis]) < sizes[axis])
+            if cut_axes and not _is_shared(pixels, own):
                 raise UnusableError(MISFIT)
             is_folded = any(ref.get("ID") in folded for ref in descendants(image, "AnnotationRef"))
             series = Series.of(
                 [pages[n] for n in members], _stack(pixels, held, is_folded), structure
             )
-            images.append(Image(place, series, held, is_whole))
+            has_spare_bits = (number(pixels.get("SignificantBits")) or first.bits) < first.bits
+            images.append(Image(place, series, held, cut_axes, has_spare_bits))
     if len(order) != len(pages):
         raise UnusableError(_ELSEWHERE if _is_shared(root, own) else MISFIT)
     return Ome(text, images), list(order)
@@ -79,6 +90,16 @@ def physical_size(pixels: Element, axis: str) -> Length | None:
     """The distance between samples along X, Y or Z, if the `Pixels` element states one."""
     name = f"PhysicalSize{axis}"
     return length(pixels.get(name), pixels.get(f"{name}Unit", MICROMETRES))
+
+
+def annotations_holding(root: Element, *names: str) -> set[Element]:
+    """The annotations that have an element of one of these names within them."""
+    return {
+        annotation
+        for group in children(root, "StructuredAnnotations")
+        for annotation in group
+        if any(name_of(each) in names for each in annotation.iter())
+    }
 
 
 def step_of(indices: list[int]) -> int | None:
@@ -162,19 +183,9 @@ def _held(planes: list[int], sizes: dict[str, int]) -> dict[str, list[int]]:
     return held
 
 
-def _annotations_that_fold_depth(root: Element) -> set[str | None]:
-    """Those that keep a further axis, such as the angle of view, within Z."""
-    return {
-        annotation.get("ID")
-        for group in children(root, "StructuredAnnotations")
-        for annotation in group
-        if any(name_of(each) == "ModuloAlongZ" for each in annotation.iter())
-    }
-
-
 def _stack(pixels: Element, held: dict[str, list[int]], is_folded: bool) -> Stack:
     width, height, spacing = (physical_size(pixels, axis) for axis in "XYZ")
     step = step_of(held["Z"])
     voxel = voxel_of((width, height), spacing.times(step) if spacing and step else None)
-    axes = "".join(held).replace("Z", OTHER_AXIS if is_folded else "Z")
+    axes = "".join(held).replace("Z", IMAGE_AXIS if is_folded else "Z")
     return Stack(axes, tuple(map(len, held.values())), voxel)

@@ -47,6 +47,11 @@ def sibling(element: Element, name: str, attributes: dict[str, str]) -> Element:
     return Element(element.tag.removesuffix(name_of(element)) + name, attributes)
 
 
+def remove_attributes(element: Element, *names: str) -> bool:
+    """Take them out, and say whether there were any."""
+    return bool([element.attrib.pop(name) for name in names if name in element.attrib])
+
+
 def prune(root: Element, is_unwanted: Callable[[Element], bool]) -> bool:
     """Remove such elements at any depth, and say whether there were any."""
     found = False
