@@ -32,6 +32,11 @@ class Stack(NamedTuple):
         return "C" in self.order and "C" not in self.axes
 
     @property
+    def is_planar(self) -> bool:
+        """Whether a pixel's bands come just before the rows, as in a TIFF of separate planes."""
+        return self.order.endswith(("C" if self.bands_are_channels else COLOURS) + "YX")
+
+    @property
     def planes(self) -> int:
         """How many frames it has."""
         return math.prod(self.sizes)

@@ -51,8 +51,12 @@ def drawn(
     pixels: Pixels,
     draw: GridReader,
     nearest: Callable[[], list[Source]],
+    most_rows: int | None = None,
 ) -> Raster:
-    """What a reader draws. Anti-ringing takes its bounds from the `nearest` sources."""
+    """What a reader draws. Anti-ringing takes its bounds from the `nearest` sources.
+
+    A band has at most `most_rows`, if that is given.
+    """
     rows, columns = layout.rows, layout.columns
 
     def render(top: int, out: Array) -> None:
@@ -67,6 +71,7 @@ def drawn(
         pixels.engine.finish(values, out)
 
     band = _band_height(rows, columns, image.shape[2])
+    band = min(band, most_rows or band)
     raster = resampled(image, sampling, (rows.size, columns.size), band, render)
     return _padded(raster, layout, image, sampling)
 

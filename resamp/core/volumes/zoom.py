@@ -20,6 +20,8 @@ from resamp.geometry.sizes import Depths, Layout, Span
 from resamp.image.raster import Raster
 
 _PLANS_HELD = 8  # A plane is planned when it is first drawn, and the threads are at only a few.
+# Short bands keep the threads on the same few planes, and so on the same slices of a file.
+_BAND_SAMPLES_READ, _ROW_GROUP = 1 << 18, 64
 
 Place: TypeAlias = tuple[int, ...]
 """A plane's index on each axis other than its own two."""
@@ -53,6 +55,9 @@ def zoom_volume(
         plan = _depth_first(slices, spans, layout, method, antialias)
     reader, centres = lru_cache(_PLANS_HELD)(plan), [positions(span) for span in spans]
 
+    row_samples = max(layout.columns.length, 1) * images[0].shape[2] * layout.rows.step
+    band = _ROW_GROUP * max(1, int(_BAND_SAMPLES_READ / row_samples / _ROW_GROUP))
+
     def nearest(place: Place) -> list[Source]:
         indices = (
             nearest_samples(centre[i : i + 1], stretch(span, antialias))
@@ -64,7 +69,9 @@ def zoom_volume(
         def draw(top: int, out: Tile) -> None:
             reader(place)(top, out)
 
-        return drawn(images[0], layout, sampling, slices.pixels, draw, partial(nearest, place))
+        return drawn(
+            images[0], layout, sampling, slices.pixels, draw, partial(nearest, place), band
+        )
 
     return [plane(place) for place in product(*(range(span.size) for span in spans))]
 

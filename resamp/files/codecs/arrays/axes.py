@@ -13,13 +13,15 @@ class Axes(NamedTuple):
 
     letters: str
     shape: tuple[int, ...]
+    channels_in_pixel: bool = False  # whether C runs through a pixel even if it is not last
 
     @property
     def band_axis(self) -> int | None:
         """The axis that runs through a pixel: that of colours, or a last one of channels."""
         if COLOURS in self.letters:
             return self.letters.index(COLOURS)
-        return len(self.letters) - 1 if self.letters.endswith("C") else None
+        in_pixel = self.channels_in_pixel or self.letters.endswith("C")
+        return self.letters.index("C") if in_pixel else None
 
     @property
     def frames_first(self) -> list[int]:
@@ -38,7 +40,7 @@ class Axes(NamedTuple):
     def stack(self) -> Stack:
         """The stack that the frames form."""
         across = self.frames_first[: -2 if self.band_axis is None else -3]
-        letters, sizes = self.taken(across)
+        letters, sizes, _ = self.taken(across)
         return Stack(letters, sizes, order=self.letters)
 
     def taken(self, axes: Sequence[int]) -> "Axes":

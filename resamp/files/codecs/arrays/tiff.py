@@ -60,12 +60,20 @@ class PageArray(NamedTuple):
         """Whether the samples of a page's pixel stay together as one."""
         return self.stored.band_axis == self.named.band_axis
 
+    @property
+    def parts_pixels(self) -> bool:
+        """Whether each frame is one band of a page."""
+        if self.stored.band_axis is None or self.named.band_axis is not None:
+            return False
+        *across, down, along, band = self.stored.frames_first
+        return self.named.frames_first == [*across, band, down, along]
+
     def frames(self, pages: Iterable[Array]) -> Iterator[Array]:
         """The stack's frames, from all the decoded pages."""
         order = self.stored.frames_first
         array = np.array(list(pages))
         if array.size != math.prod(self.stored.shape):
-            raise FileError("its pages have a palette or a mask, which these axes would part")
+            raise FileError("its pages have a palette, which these axes would part")
         array = array.reshape(self.stored.taken(order).shape)
         array = array.transpose(np.argsort(order)).transpose(self.named.frames_first)
         for place in np.ndindex(self.named.stack.sizes):
@@ -73,14 +81,9 @@ class PageArray(NamedTuple):
 
     def blocks(self, pages: list[Blocks]) -> list[Blocks] | None:
         """The same in blocks, if each frame is one band of a page."""
-        *across, down, along, band = self.stored.frames_first
-        if self.stored.band_axis is None or self.named.band_axis is not None:
+        if not self.parts_pixels or pages[0].shape != self.stored.frame:
             return None
-        if self.named.frames_first != [*across, band, down, along]:
-            return None
-        if pages[0].shape != self.stored.frame:
-            return None
-        bands = range(self.stored.shape[band])
+        bands = range(self.stored.frame[2])
         return [page.then(partial(_band, number)) for page in pages for number in bands]
 
 
@@ -93,9 +96,9 @@ def page_array(pages: Pages, fields: dict[str, Any], letters: str | None) -> Pag
     stored = pages.as_array(fields["shape"]) if fields else None
     stated = _stated_letters(fields) if stored else None
     if letters is None:
-        if stored is None or (pages.number == 1 and not stated):
+        if stored is None or (pages.number == 1 and (stated or "YX").strip(COLOURS) == "YX"):
             return None
-        return _checked(PageArray(stored, stored._replace(letters=stated or stored.letters)))
+        return _named(stored, stated or stored.letters)
     hint = "" if stored or pages.number == 1 else ", and nothing says how its pages are grouped"
     stored = stored or pages.as_array(None)
     assert stored
@@ -108,12 +111,15 @@ def page_array(pages: Pages, fields: dict[str, Any], letters: str | None) -> Pag
     for theirs, ours in zip(stated or "", named, strict=False):
         if theirs not in (ours, *UNNAMED) and (theirs, ours) != (COLOURS, "C"):
             raise contradiction(letters, known)
-    return _checked(PageArray(stored, stored._replace(letters=named)))
+    return _named(stored, named)
 
 
-def _checked(array: PageArray) -> PageArray:
-    require_at_most(array.named.stack.planes, MOST_FRAMES, "slices")
-    return array
+def _named(stored: Axes, letters: str) -> PageArray:
+    band = stored.band_axis
+    in_pixel = band is not None and letters[band] == "C"
+    named = Axes(letters, stored.shape, in_pixel)
+    require_at_most(named.stack.planes, MOST_FRAMES, "slices")
+    return PageArray(stored, named)
 
 
 def _stated_letters(fields: dict[str, Any]) -> str | None:
@@ -147,10 +153,13 @@ def description_of(picture: Picture, notice: Notice) -> bytes:
     """The text from which tifffile learns a stack's shape and axes, or nothing if it need not."""
     stack, axes = picture.stack, axes_of(picture)
     assert stack
+    if stack.is_planar and axes.band_axis is not None:
+        *across, down, along, band = range(len(axes.shape))
+        axes = axes.taken([*across, band, down, along])
     if stack.order.replace(COLOURS, "") not in ("", axes.letters.replace(COLOURS, "")):
         notice(f"wrote the axes {stack.order} as {axes.letters}, the order of TIFF's pages")
     if axes.letters in ("YX", "YX" + COLOURS):
         return b""
-    is_named = axes.letters.strip(UNNAMED[0] + COLOURS) != "YX"
+    is_named = not {*axes.letters} <= {UNNAMED[0], COLOURS, "Y", "X"}
     fields = {"shape": list(map(int, axes.shape))} | ({"axes": axes.letters} if is_named else {})
     return json.dumps(fields).encode() + b"\0"

@@ -11,14 +11,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from resamp.arrays import Array
-from resamp.errors import FileError
 from resamp.files.codecs.common.ledger import trailing
 from resamp.files.codecs.common.limits import MOST_FRAMES, require_at_most
 from resamp.files.codecs.common.reader import Layout, Reader
 from resamp.files.codecs.common.streams import read_at
 from resamp.files.codecs.fallback.dicom.elements import HEADER as DICOM_HEADER
 from resamp.files.codecs.tiff import tags
-from resamp.files.codecs.tiff.descriptions import SHAPED, program_of, shaped_fields
+from resamp.files.codecs.tiff.descriptions import program_of, shaped_fields
 from resamp.files.codecs.tiff.directories import Page, mask_after, pages_of
 from resamp.files.codecs.tiff.ledger import is_calibrated, metadata_of
 from resamp.files.codecs.tiff.plain import Form, Frame, form_of, numbering_of, plain_pixels
@@ -29,7 +28,7 @@ from resamp.files.formats import HEAD_BYTES, TIFF, has_dicom_signature
 from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright
 from resamp.image.pages import joined
-from resamp.image.picture import Model, Picture
+from resamp.image.picture import Picture
 from resamp.image.streamed import Samples
 from resamp.metadata.exif import DESCRIPTION
 from resamp.metadata.model import Metadata
@@ -39,8 +38,6 @@ from resamp.metadata.stack import Stack
 if TYPE_CHECKING:
     from resamp.files.codecs.arrays.tiff import PageArray
 
-_OTHER_FIELDS = Part("the fields of tifffile's description other than its shape and axes")
-_PROFILE = Part("the colour profile").lost("does not apply to single bands")
 _COPIES = Part("the previews, masks or reduced copies stored beside the image")
 _FULL_IMAGES = Part("the full-size or raw images stored in sub-directories", content=True)
 _TILE_TRAILER = 4  # GDAL repeats a tile's last bytes after it.
@@ -80,6 +77,7 @@ class TiffReader(Reader):
         first = self._frames[0]
         whole = first.metadata.with_losses(self._parts_beside_the_pages([*beside.values()]))
         self._frames[0] = first._replace(metadata=whole)
+        self._shown = self._frames  # what describes each frame, until `arrange` knows better
         self.layouts = [
             Layout(page.height, page.width, channels, form.dtype, metadata.orientation)
             for page, _, form, metadata in self._frames
@@ -94,50 +92,20 @@ class TiffReader(Reader):
         return mask if can_mask(mask, page, form) else None
 
     def arrange(self, axes: str | None) -> None:
-        first, layout = self._frames[0], self.layouts[0]
+        first = self._frames[0]
         own = (tag for tag in first.page.directory.tags if tag.code == DESCRIPTION)
         fields = next(filter(None, map(shaped_fields, map(self._structure.data, own))), {})
         if not (axes or "axes" in fields or (fields and len(self._frames) > 1)):
             return
-        from resamp.files.codecs.arrays import tiff
+        from resamp.files.codecs.arrays.tiff import check_declared
+        from resamp.files.codecs.arrays.tiff_frames import arranged
 
         if first.metadata.description:
-            tiff.check_declared(self.stack or Stack("", ()), axes)
-            return
-        if len({*self.layouts}) > 1 or len({each.page.samples for each in self._frames}) > 1:
-            if axes:
-                raise FileError("--axes needs pages of one size and kind, and these differ")
-            return
-        pages = tiff.Pages(len(self._frames), *layout[:2], first.page.samples, first.page.separate)
-        if (array := tiff.page_array(pages, fields, axes)) is None:
-            return
-        if self._masks and not array.frames_are_pages:
-            if axes:
-                raise FileError("--axes cannot rearrange pages that have masks")
-            return
-        self.stack = array.named.stack
-        if fields and pages.as_array(fields["shape"]):
-            parts = [part for part in first.metadata.parts if part.name != SHAPED]
-            parts += [_OTHER_FIELDS] * tiff.untold_fields(fields)
-            self._frames[0] = first._replace(metadata=replace(first.metadata, parts=tuple(parts)))
-        if not array.frames_are_pages:
-            self._regrouped, (height, width, bands) = array, array.named.frame
-            channels = layout.channels if self.palette_of(0) is not None else bands
-            shown = layout._replace(height=height, width=width, channels=channels)
-            self.layouts = [shown] * self.stack.planes
-
-    def _shown(self, index: int) -> Frame:
-        """What describes a frame. One that is cut from several pages has the first's metadata."""
-        if self._regrouped is None:
-            return self._frames[index]
-        first, bands = self._frames[0], self._regrouped.named.frame[2]
-        if self._regrouped.keeps_pixels:
-            return first
-        metadata = first.metadata
-        if metadata.icc and first.form.model != Model.GREY:
-            metadata = replace(metadata, icc=b"").with_losses([_PROFILE])
-        form = first.form._replace(model=Model.GREY, channels=bands, alpha_at=None)
-        return first._replace(form=form, metadata=metadata)
+            check_declared(self.stack or Stack("", ()), axes)
+        elif found := arranged(self._frames, self.layouts, fields, axes):
+            array, self._shown, self.layouts = found
+            self.stack = array.named.stack
+            self._regrouped = None if array.frames_are_pages else array
 
     def _parts_beside_the_pages(self, copies: list[Any]) -> Iterator[Part]:
         structure = self._structure
@@ -208,13 +176,13 @@ class TiffReader(Reader):
         return masked_blocks(pixels, blocks_of(mask, self._structure, self.damage.append))
 
     def palette_of(self, index: int) -> Array | None:
-        return self._shown(index).form.palette
+        return self._shown[index].form.palette
 
     def metadata_of(self, index: int) -> Metadata:
-        return self._shown(index).metadata
+        return self._shown[index].metadata
 
     def picture(self, frames: Iterable[Samples], reduction: int = 1) -> Picture:
-        pages = [self._upright_page(pixels, self._shown(n)) for n, pixels in enumerate(frames)]
+        pages = [self._upright_page(pixels, self._shown[n]) for n, pixels in enumerate(frames)]
         return replace(joined(pages, self.notices.append), stack=self.stack)
 
     def _upright_page(self, pixels: Samples, frame: Frame) -> Picture:

@@ -111,7 +111,8 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
 
             mask_of[index] = masks.MaskWriter(page, level)
             page = mask_of[index].page
-        strips = Strips(page, level, describer is not None and describer.is_separate(index))
+        is_planar = bool(page.stack and page.stack.is_planar)
+        strips = Strips(page, level, describer.is_separate(index) if describer else is_planar)
         planes.append(strips.planes)
         entries = dict(_metadata_entries(page.metadata))
         entries.update(_pixel_entries(page, strips))

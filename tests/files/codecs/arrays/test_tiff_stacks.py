@@ -45,6 +45,7 @@ def doubled(array, letters):
         ("TZYX", (2, 4, 6, 7), PLANAR),
         ("ZCYX", (2, 3, 6, 7), PLANAR),
         ("ZCYX", (2, 4, 6, 7), PLANAR),
+        ("ZSYX", (2, 3, 6, 7), PLANAR),
         ("TZCYX", (2, 3, 2, 6, 7), {**GREY, "compression": "zlib"}),
         ("CZYX", (1, 5, 6, 7), GREY),
         ("ZYXS", (5, 6, 7, 3), RGB),
@@ -59,6 +60,14 @@ def test_stated_axes_stay_true(cli, rng, axes, shape, settings):
     assert found()[0] == axes
     assert np.array_equal(found()[1], expected)
     assert np.array_equal(np.load("out.npy"), expected)
+
+
+def test_channels_in_separate_planes_stay_one_page(cli, rng):
+    array = saved(rng, (5, 6, 7), "CYX", planarconfig="separate", **GREY)
+    assert cli("zoom -s 2 in.tif out.tif").lines == []
+    with tifffile.TiffFile("out.tif") as file:
+        assert (len(file.pages), file.series[0].axes) == (1, "CYX")
+        assert np.array_equal(file.asarray(), resamp.zoom(array, 2, axes=(1, 2)))
 
 
 def test_a_rotation_keeps_the_shape_named_or_not(cli, rng):
