@@ -5,7 +5,9 @@ held whole, until a plane has been completed without it. What is held never chan
 a slice that was dropped too soon is decoded again.
 """
 
+import math
 import threading
+import weakref
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,6 +29,7 @@ class Shelf:
         self.lock = threading.Lock()
         self.held: dict[SliceWindow, _Slice] = {}
         self.planes: dict[int, int] = {}  # by thread: the plane of its volume that it renders
+        self._spare: list[Array] = []
 
     def take(self, window: "SliceWindow") -> "_Slice":
         """What there is of a slice, which is noted as being in use."""
@@ -34,17 +37,30 @@ class Shelf:
             if window not in self.held:
                 if not self.planes:  # It is a survey, which goes from one slice to the next.
                     self.held.clear()
-                self.held[window] = _Slice(window.blocks)
+                self.held[window] = _Slice(window.blocks, self._room_for(window.blocks))
             found = self.held[window]
             found.last_plane = max(found.last_plane, self.planes.get(threading.get_ident(), 0))
         return found
+
+    def _room_for(self, blocks: Blocks) -> Array:
+        """Memory that is used again once nothing views it.
+
+        An allocator would fill the gaps with small arrays, and come to need twice the room.
+        """
+        size = math.prod(blocks.shape) * blocks.dtype.itemsize
+        memory = self._spare.pop() if self._spare else None
+        if memory is None or len(memory) != size:
+            memory = np.empty(size, np.uint8)
+        samples = np.frombuffer(memory.data, blocks.dtype)  # Every view keeps this one alive.
+        weakref.finalize(samples, self._spare.append, memory).atexit = False
+        return samples.reshape(blocks.shape)
 
 
 class _Slice:
     """One slice's pixels, of which only the blocks that have been asked for are filled in."""
 
-    def __init__(self, blocks: Blocks) -> None:
-        self.pixels = np.empty(blocks.shape, blocks.dtype)
+    def __init__(self, blocks: Blocks, pixels: Array) -> None:
+        self.pixels = pixels
         self.decode = blocks.start()
         self.unfilled = {number: threading.Lock() for number in blocks.numbers}
         self.last_plane = 0  # the furthest that has read it

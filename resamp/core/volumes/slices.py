@@ -17,7 +17,7 @@ from resamp.core.source import Source
 from resamp.geometry.sizes import Span
 from resamp.kernels.kernel import Kernel
 
-_WINDOW_SAMPLES = 1 << 21  # of all the slices that one sum reads at a time
+_WINDOW_SAMPLES = 1 << 20  # of all the slices that one sum reads at a time
 
 
 class Slices:
