@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+from files.codecs.tiff.maps import makers as maps
 
 AWAIT_WORKERS = """
 import sys, distributed
@@ -66,6 +67,15 @@ def test_every_output_arrives_whole_though_a_worker_is_killed(cluster, start, no
     ]
     for name, pixels in sources.items():
         assert (seen(f"out/{name}") == pixels.repeat(4, 0).repeat(4, 1)).all()
+
+
+def test_a_map_comes_out_as_it_does_here(cluster, start):
+    Path("in.tif").write_bytes(maps.annotated(maps.SCALE, maps.TIEPOINT))
+    line = "rotate -a 20 --nodata 4095 in.tif"
+    here = start(f"{line} here.tif").communicate(timeout=120)
+    assert start(f"{line} there.tif --scheduler {cluster[0]}").communicate(timeout=120) == here
+    assert b"from 4095 to 65535" in here[1]
+    assert Path("there.tif").read_bytes() == Path("here.tif").read_bytes()
 
 
 def test_a_lost_scheduler_is_one_line(cluster, start, noise, files):

@@ -7,7 +7,6 @@ import numpy as np
 import pillow_heif
 import tifffile
 from files.codecs.fallback import makers
-from files.codecs.tiff.maps import makers as maps
 from files.support import WRITABLE, noise, saved, smooth, store
 from PIL import Image, PngImagePlugin
 
@@ -61,10 +60,6 @@ SAMPLES = {
     "deep avif": lambda: store(noise(9, 9, 3, dtype=np.uint16), "avif", []),
     "progressive jpeg": lambda: saved(smooth(), "JPEG", progressive=True),
     "tiled tiff": tiled,
-    "geotiff": lambda: maps.annotated(maps.SCALE, maps.TIEPOINT),
-    "turned geotiff": lambda: maps.annotated(maps.TURNED),
-    "geotiff of control points": lambda: maps.annotated(maps.CONTROL_POINTS),
-    "masked geotiff": lambda: maps.masked(noise(30, 30, 3), noise(30, 30) > 99),
     "fax tiff": lambda: saved(noise(30, 30) > 200, "TIFF", compression="group4"),
     "palette bmp": lambda: saved(Image.fromarray(smooth()).quantize(9), "BMP"),
     "packed tga": lambda: saved(noise(9, 9, 4), "TGA", rle=True),

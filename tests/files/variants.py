@@ -7,6 +7,7 @@ import numpy as np
 from files.codecs import makers as parts
 from files.codecs.jpeg import makers as jpeg
 from files.codecs.tiff.makers import by_hand, ratios, written
+from files.codecs.tiff.maps import makers as maps
 from files.codecs.tiff.microscopy import makers as microscopy
 from files.samples import animated
 from files.support import noise, saved, smooth, store, with_chunks
@@ -86,6 +87,10 @@ VARIANTS = {
     "stack tiff": lambda: written(noise(5, 12, 12, dtype=np.uint16), imagej=True, truncate=True),
     "imagej tiff": microscopy.crowded_imagej,
     "ome tiff": microscopy.crowded_ome,
+    "geotiff": lambda: maps.annotated(maps.SCALE, maps.TIEPOINT),
+    "turned geotiff": lambda: maps.annotated(maps.TURNED),
+    "geotiff of control points": lambda: maps.annotated(maps.CONTROL_POINTS),
+    "masked geotiff": lambda: maps.masked(noise(30, 30, 3), noise(30, 30) > 99),
     "big tiff": lambda: written(noise(20, 20), bigtiff=True, byteorder=">", rowsperstrip=4),
     **{
         f"{name} tiff": lambda name=name: written(noise(32, 32, 3), compression=name, tile=(16, 16))

@@ -1,6 +1,5 @@
 """Missing samples in files: --nodata, and what a file declares."""
 
-import pickle
 import tracemalloc
 from pathlib import Path
 
@@ -311,11 +310,6 @@ def test_tiles_that_gdal_left_out_are_missing(cli, nodata, dtype):
         assert 0 in file.pages[0].databytecounts
     cli("zoom -s 0.5 -k box in.tif out.tif")
     assert found()[1] == {nodata, 100}
-
-
-def test_a_recipe_can_be_sent_to_a_cluster():
-    data, recipe = tagged(holed(np.nan, "f4")), zoom(nodata=np.nan)
-    assert outcome(data, pickle.loads(pickle.dumps(recipe))) == outcome(data, recipe)
 
 
 def streamable(height, width):

@@ -37,39 +37,43 @@ def with_map(metadata: Metadata, page: Page, form: Form, structure: Structure) -
 
 def blank_sample(page: Page, structure: Structure) -> float:
     """What the strips or tiles that GDAL left out of the file are filled with."""
-    try:
-        sample: float = as_sample(_stated_nodata(page, structure), page.dtype)[0]
-    except ValueError:
-        return 0
-    return sample
+    stated = _stated_nodata(page, structure)
+    return stated if stated is not None and _is_possible(stated, page) else 0
 
 
-def _stated_nodata(page: Page, structure: Structure) -> float:
-    """Raises ValueError unless there is a number."""
+def _stated_nodata(page: Page, structure: Structure) -> float | None:
     data = structure.data(page.directory.get(tags.GDAL_NODATA)).rstrip(b"\0")
-    if len(data) > _LONGEST_NUMBER:
-        raise ValueError
-    text = data.decode("ascii").strip().lower().replace(",", ".")
+    text = data[: _LONGEST_NUMBER + 1].decode("latin-1").strip().lower().replace(",", ".")
     for pattern, word in _WINDOWS_WORDS:
         text = re.sub(pattern, word, text)
-    if math.isinf(float(text)) and "inf" not in text:
-        raise ValueError
-    return int(text) if re.fullmatch(r"[-+]?\d+", text) else float(text)
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    if len(data) > _LONGEST_NUMBER or (math.isinf(value) and "inf" not in text):
+        return None
+    return int(text) if re.fullmatch(r"[-+]?\d+", text) else value
+
+
+def _is_possible(value: float, page: Page) -> bool:
+    try:
+        as_sample(value, page.dtype, 2**page.bits - 1)
+    except ResampError:
+        return False
+    return True
 
 
 def _nodata(page: Page, form: Form, structure: Structure, losses: list[Part]) -> Nodata | None:
     if page.directory.get(tags.GDAL_NODATA) is None:
         return None
-    try:
-        stated = _stated_nodata(page, structure)
-        if not is_recoloured(page, form):
-            as_sample(stated, page.dtype, 2**page.bits - 1)
-            return Nodata(stated, stated)
-        reason = STALE
-    except ResampError:
-        reason = "is not a value that these samples can have"
-    except ValueError:
+    if (stated := _stated_nodata(page, structure)) is None:
         reason = "is not a number"
+    elif not _is_possible(stated, page):
+        reason = "is not a value that these samples can have"
+    elif is_recoloured(page, form):
+        reason = STALE
+    else:
+        return Nodata(stated, stated)
     losses.append(NODATA.lost(reason))
     return None
 
