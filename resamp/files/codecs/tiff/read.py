@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from resamp.files.codecs.arrays.tiff import PageArray
 
 _COPIES = Part("the previews, masks or reduced copies stored beside the image")
+_OVERVIEWS = Part("the reduced copies stored beside the image")
 _FULL_IMAGES = Part("the full-size or raw images stored in sub-directories", content=True)
 _TILE_TRAILER = 4  # GDAL repeats a tile's last bytes after it.
 
@@ -116,7 +117,9 @@ class TiffReader(Reader):
             yield _FULL_IMAGES
         points_below = any(each.get(tags.SUB_IMAGES) for each in structure.directories)
         if lesser or (points_below and not kinds):
-            yield _COPIES._replace(content=tags.MASK in lesser)
+            is_mask_lost = tags.MASK in lesser
+            is_mask_kept = self._masks and not is_mask_lost
+            yield _OVERVIEWS if is_mask_kept else _COPIES._replace(content=is_mask_lost)
 
         pages = [frame.page for frame in self._frames if frame.plane == 0]
         if has_dicom_signature(read_at(self.stream, 0, min(HEAD_BYTES, structure.length))):

@@ -22,7 +22,7 @@ def test_a_mask_keeps_samples_out_and_is_written_as_a_mask(cli, dtype, hidden, b
 
     by_gdal("in.tif", image(100, hidden, dtype, bands), then=with_mask_and_overview)
     (line,) = cli("zoom -s 0.5 in.tif out.tif").lines
-    assert "reduced copies" in line
+    assert "dropped the reduced copies" in line
     with gdal("out.tif") as new:
         assert new.count == bands
         assert np.array_equal(new.dataset_mask() > 0, VALID[::2, ::2])
