@@ -118,8 +118,11 @@ class Gaps:
         if mask is not None:
             found[..., : mask.shape[-1]] |= mask
         if self.alpha is not None:
-            found[..., :-1] |= found[..., -1:]
-            found[..., -1] = found[..., :-1].all(axis=-1)
+            # Channel by channel, since NumPy is slow along so short an axis.
+            masked, found[..., -1] = found[..., -1].copy(), True
+            for channel in range(self.alpha):
+                found[..., channel] |= masked
+                found[..., -1] &= found[..., channel]
         return found
 
     def _packed(self, mask: Array | None, top: int, band: Array) -> Array:

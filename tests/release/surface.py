@@ -111,7 +111,7 @@ def _arguments(function):
 def _literal(default):
     """A default that can be read back from its text; any other object is known by its `repr`."""
     readable = (bool, int, float, str, tuple, type(None))
-    if default is inspect.Parameter.empty or type(default) in readable:
+    if default is inspect.Parameter.empty or isinstance(default, readable):
         return default
     return repr(default)
 
