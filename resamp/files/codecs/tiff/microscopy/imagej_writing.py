@@ -98,7 +98,7 @@ class ImageJWriter:
                 fields["yunit"] = height.unit
         else:
             self._remove("unit", "yunit")
-        if depth_unit != fields.get("unit") and "spacing" in fields:
+        if depth_unit != fields.get("unit") and ("spacing" in fields or outcome.depth > 1):
             fields["zunit"] = depth_unit
 
     def _follow_origin(self) -> None:
@@ -126,7 +126,8 @@ class ImageJWriter:
     def _follow_depth(self) -> None:
         fields, ratio = self._fields, self._outcome.depth_ratio
         # ImageJ leaves out a spacing of one unit.
-        if spacing := number(fields.get("spacing", "1" if has_unit(fields) else None)):
+        implied = "1" if has_unit(fields) or "zunit" in fields else None
+        if spacing := number(fields.get("spacing", implied)):
             fields["spacing"] = decimal(spacing * ratio)
         elif self._remove("spacing"):
             self._lose("slice spacing")

@@ -84,6 +84,10 @@ def test_each_axis_keeps_its_own_unit_and_its_spelling(cli):
     assert (units, pixel_of(file)) == (["nm", "\\u00B5m", "\\u00B5m"], [500, 0.25])
 
 
+def test_a_spacing_that_is_only_implied_keeps_its_unit(cli):
+    assert run(cli, imagej(yunit="nm"), "rotate -a 90")[0].imagej_metadata["zunit"] == "um"
+
+
 @pytest.mark.parametrize("unit", ["µm".encode(), "Å".encode(), b"\xb5m", b"<a>=\\n"])
 def test_a_unit_keeps_its_bytes(cli, unit):
     data, _ = through(cli, described([PLANE], b"ImageJ=1\nunit=%b\n" % unit), "zoom -s 2", "tif")
