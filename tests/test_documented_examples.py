@@ -18,6 +18,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from files.codecs.tiff.maps import makers as maps
+from files.codecs.tiff.microscopy import makers as microscopy
 from PIL import Image
 
 from resamp.cli import run
@@ -82,6 +83,7 @@ def inputs(tmp_path_factory):
         np.eye(300, 400, dtype="i2"), maps.SCALE, maps.TIEPOINT, maps.nodata_tag(1)
     )
     (folder / "heights.tif").write_bytes(heights)
+    (folder / "cells.ome.tif").write_bytes(microscopy.crowded_ome())
     (folder / "pairs.csv").write_text(POINT_PAIRS)
     return folder
 
