@@ -51,7 +51,7 @@ class Command:
         seconds, messages = self._run("/usr/bin/time", "-f", "\n%M")
         path = self.folder / self.output
         with Image.open(path) as image:
-            pixels = np.asarray(image.convert("RGB"))
+            pixels = np.asarray(image if image.mode == "I;16" else image.convert("RGB"))
         size = path.stat().st_size
         path.unlink()
         return Trial(pixels, seconds, int(messages.split()[-1]) / _KIB_PER_MIB, size)
@@ -70,11 +70,12 @@ class Command:
 class Call:
     """A function that returns an image. Memory is what the process grows by, result included.
 
-    `to_array` reads the pixels of the result, and is not timed.
+    `to_array` reads the pixels of the result, and is not timed. A very slow call is run `once`.
     """
 
     run: Callable[[], Any]
     to_array: Callable[[Any], Array] = np.asarray
+    once: bool = False
 
     def time(self) -> float:
         """Do the work once, and return the seconds that it took."""
@@ -84,7 +85,8 @@ class Call:
 
     def inspect(self) -> Trial:
         """Do the work twice, since the first call may load code and start threads."""
-        self.run()
+        if not self.once:
+            self.run()
         ctypes.CDLL(None).malloc_trim(0)
         Path("/proc/self/clear_refs").write_text(_RESET_PEAK)
         before = _peak_mebibytes()

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from benchmarks.contenders import CommandError
+from benchmarks.contenders import Call, CommandError
 from benchmarks.race import ENGINES, NATIVE, Kind, Race
 from resamp.arrays import Array
 
@@ -60,15 +60,16 @@ def measure(race: Race, patience: float) -> Outcome:
     counts = {
         name: count_runs(result.seconds, budget, leading=name in leading)
         for name, result in first.results.items()
+        if not (isinstance(contender := race.contenders[name], Call) and contender.once)
     }
     times: dict[str, list[float]] = {name: [] for name in counts}
     for name in take_turns(counts):
         times[name].append(race.contenders[name].time())
-    results = {
-        name: replace(result, seconds=statistics.median(times[name]), runs=counts[name])
-        for name, result in first.results.items()
+    timed = {
+        name: replace(first.results[name], seconds=statistics.median(times[name]), runs=count)
+        for name, count in counts.items()
     }
-    return replace(first, results=results)
+    return replace(first, results={**first.results, **timed})
 
 
 def count_runs(seconds: float, budget: float, *, leading: bool) -> int:

@@ -51,6 +51,8 @@ def _memory(outcome: Outcome) -> list[str]:
         f"{results[name].mebibytes:.0f}" if name in results else "refused"
         for name in (*ENGINES, rival)
     ]
+    if results.keys() == ENGINES.keys() and not outcome.refused:  # It has no peer.
+        return [outcome.title, "", *peaks[:-1], ""]
     return [outcome.title, rival, *peaks]
 
 

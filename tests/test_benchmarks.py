@@ -10,8 +10,9 @@ import pytest
 ROOT = Path(__file__).parents[1]
 sys.path.append(str(ROOT))  # the benchmarks are not installed with the package
 
-from benchmarks.measuring import Outcome, Result, count_runs, psnr, take_turns  # noqa: E402
-from benchmarks.race import NATIVE, NUMPY  # noqa: E402
+from benchmarks.contenders import Call  # noqa: E402
+from benchmarks.measuring import Outcome, Result, count_runs, measure, psnr, take_turns  # noqa: E402
+from benchmarks.race import NATIVE, NUMPY, Race  # noqa: E402
 from benchmarks.tables import fill_page, make_tables  # noqa: E402
 
 
@@ -40,6 +41,23 @@ def test_a_memory_race_shows_peaks_and_the_details_show_every_peer():
     assert "|  | fast | 2.00 | 6.00 | 50.0 | 3 | 5 | 2 | 40 |" in tables["details"]
     assert "| shy |  |  | refused |" in tables["details"]
     assert len({line.count("|") for line in tables["details"].splitlines()}) == 1
+
+
+def test_a_memory_race_without_a_peer_leaves_its_cells_empty():
+    results = {name: Result(1, 1, 70, None, 40) for name in (NATIVE, NUMPY)}
+    assert make_tables([Outcome("Job", "memory", results)])["memory"].endswith("|  | 70 | 70 |  |")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the benchmarks need Linux")
+def test_a_very_slow_call_runs_once():
+    calls = []
+
+    def call(name, **settings):
+        return Call(lambda: calls.append(name) or np.zeros((40, 40)), **settings)
+
+    race = Race("Job", "calls", {NATIVE: call("ours"), "slow": call("slow", once=True)}, "slow", 0)
+    assert measure(race, 1e-9).results["slow"].runs == calls.count("slow") == 1
+    assert calls.count("ours") > 3
 
 
 def test_only_what_lies_between_the_markers_is_replaced():

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from benchmarks.inputs import Inputs
 from benchmarks.race import Race
-from benchmarks.rows import calls, commands, memory
+from benchmarks.rows import calls, commands, memory, volumes
 
 Row = Callable[[Inputs], Race]
 
@@ -13,4 +13,4 @@ _MODULES = (commands, calls, memory)
 DEFAULT: dict[str, Row] = {name: row for module in _MODULES for name, row in module.DEFAULT.items()}
 FULL: dict[str, Row] = {
     name: row for module in _MODULES for name, row in (module.DEFAULT | module.FULL).items()
-}
+} | volumes.FULL
