@@ -84,6 +84,7 @@ def inputs(tmp_path_factory):
     )
     (folder / "heights.tif").write_bytes(heights)
     (folder / "cells.ome.tif").write_bytes(microscopy.crowded_ome())
+    np.save(folder / "ball.npy", np.ones((20, 64, 80), np.uint16))
     (folder / "pairs.csv").write_text(POINT_PAIRS)
     return folder
 

@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from files.codecs.tiff.maps import makers as maps
 
@@ -76,6 +77,16 @@ def test_a_map_comes_out_as_it_does_here(cluster, start):
     assert start(f"{line} there.tif --scheduler {cluster[0]}").communicate(timeout=120) == here
     assert b"from 4095 to 65535" in here[1]
     assert Path("there.tif").read_bytes() == Path("here.tif").read_bytes()
+
+
+def test_a_stack_gets_its_new_depth(cluster, start):
+    labels = np.arange(60, dtype=np.uint8).reshape(3, 4, 5)
+    np.save("in.npy", labels)
+    process = start(
+        f"zoom -k nearest --axes YZX --z-scale 2 in.npy out.npy --scheduler {cluster[0]}"
+    )
+    assert process.communicate(timeout=120) == (b"", b"")
+    assert np.array_equal(np.load("out.npy"), labels.repeat(2, axis=1))
 
 
 def test_a_lost_scheduler_is_one_line(cluster, start, noise, files):

@@ -1,5 +1,7 @@
 """--z-scale: what it does to a file, and all that has to count the new depth."""
 
+import io
+import threading
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
@@ -14,9 +16,14 @@ from resamp import threads
 from resamp.batch.jobs import Job, run_job
 from resamp.files import read
 from resamp.files.codecs.tiff import segments
-from resamp.files.formats import TIFF
+from resamp.files.formats import NPY, TIFF
+from resamp.files.options import WriteOptions
+from resamp.files.write import write
 from resamp.geometry.sizes import Sizing
 from resamp.image import slice_windows
+from resamp.image.picture import Model, Picture
+from resamp.image.raster import Raster
+from resamp.metadata.stack import Stack
 from resamp.pipeline.operations import Zoom
 from resamp.pipeline.recipe import Recipe
 
@@ -145,6 +152,22 @@ def test_unlike_pages_are_no_stack(cli, other, option):
     (line,) = cli(f"zoom -s 2 {option} in.tif out.tif", status=1).lines
     assert line.startswith("resamp: in.tif: ")
     assert line.endswith("needs pages of one size and kind, and these differ")
+
+
+@pytest.mark.parametrize(("format", "order"), [(TIFF, "ZYX"), (NPY, "ZYX"), (NPY, "YXZ")])
+def test_planes_of_one_band_are_rendered_side_by_side(format, order):
+    both = threading.Barrier(2, timeout=30)
+
+    def render(_, out):
+        out[...] = both.wait() + 1
+
+    frames = [Raster((4, 4, 1), np.dtype("u1"), 4, render)] * 2
+    picture = Picture(frames, Model.GREY, False, [(4, 4)] * 2, stack=Stack("Z", (2,), order=order))
+    stream = io.BytesIO()
+    with threads.limit(2):
+        write(picture, stream, format, WriteOptions(), notice=pytest.fail)
+    stream.seek(0)
+    assert set((tifffile.imread if format is TIFF else np.load)(stream).flat) == {1, 2}
 
 
 def test_an_animation_is_no_stack(cli):
