@@ -97,6 +97,8 @@ def python_names():
         for key, member in inspect.getmembers(thing):
             if key not in OPERATORS and (key.startswith("_") or hasattr(ValueError, key)):
                 continue
+            if name == "Kernel" and key not in (*OPERATORS, "interpolates"):
+                continue  # The rest serves the core, as its docstring says.
             found[f"{name}.{key}"] = {"arguments": _arguments(member)} if callable(member) else {}
     return found
 
