@@ -77,9 +77,10 @@ class Gaps:
 
         def layered(mask: Array | None, pixels: Array) -> Array:
             layer = np.empty((*pixels.shape[:-1], len(channels) + 1), dtype)
-            layer[..., :-1] = pixels[..., channels]
-            layer[..., -1] = pixels[..., -1] if times_alpha else opaque
-            layer[self._find(pixels, mask)[..., channels[0]]] = 0
+            is_missing = self._find(pixels, mask)[..., channels[0]]
+            planes = [pixels[..., channel] for channel in channels]
+            for place, plane in enumerate([*planes, pixels[..., -1] if times_alpha else opaque]):
+                layer[..., place] = np.where(is_missing, dtype.type(0), plane)
             return layer
 
         opacity = self._background[-1] if times_alpha else full_scale(dtype)

@@ -58,7 +58,7 @@ def test_every_operation_leaves_them_out(name, dtype, rng):
     assert np.abs(result - normalised(OPERATIONS[name], heights, heights != NODATA)).max() < 0.6
 
 
-@pytest.mark.parametrize("spec", ["nearest", "area", "fourier", *reference.ADAPTIVE[:4]])
+@pytest.mark.parametrize("spec", ["nearest", "area", "fourier", *reference.ADAPTIVE])
 @pytest.mark.parametrize("name", ["enlarge", "rotate"])
 def test_every_method_keeps_a_plateau_level(spec, name, rng):
     name = "rotate" if spec == "fourier" else name
