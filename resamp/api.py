@@ -18,6 +18,7 @@ from resamp.arguments import (
     as_nodata,
     as_samples,
     as_scales,
+    fill_value_of,
     mask_of,
 )
 from resamp.arrays import Array
@@ -188,7 +189,7 @@ def _plane(image: ArrayLike, axes: Sequence[int] | None) -> list[int] | None:
 
 
 def _data(image: ArrayLike) -> Data:
-    return Data(as_samples(image), mask_of(image))
+    return Data(as_samples(image), mask_of(image), fill_value_of(image))
 
 
 def _recipe(
@@ -224,4 +225,5 @@ def _run(data: Data, axes: list[int] | None, request: Request) -> Array:
     samples = result.samples.astype(data.samples.dtype, copy=False)
     if result.mask is None:
         return samples
-    return np.ma.MaskedArray(samples, result.mask, fill_value=request.nodata)
+    fill_value = data.fill_value if request.nodata is None else request.nodata
+    return np.ma.MaskedArray(samples, result.mask, fill_value=fill_value)

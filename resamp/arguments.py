@@ -47,6 +47,17 @@ def mask_of(image: ArrayLike) -> Array | None:
     return masked.getmaskarray(image) if masked and masked.isMaskedArray(image) else None
 
 
+def fill_value_of(image: ArrayLike) -> Any:
+    """The fill value that a masked array was given; None if it has NumPy's, or is not masked."""
+    masked = sys.modules.get("numpy.ma")
+    if not (masked and isinstance(image, masked.MaskedArray)):
+        return None
+    # NumPy's default does not fit every dtype, so it cannot be passed on.
+    with np.errstate(over="ignore"):
+        value, usual = image.view().fill_value, masked.default_fill_value(image.dtype)
+        return None if value.item() == usual else value
+
+
 def as_axes(axes: Any, shape: tuple[int, ...], count: int | None = None) -> list[int]:
     """Different axes of an array of this shape, counted from zero. There must be `count`."""
     numbers = [

@@ -24,14 +24,16 @@ _MOST_JOINED_CHANNELS = 256
 
 
 class Data(NamedTuple):
-    """Samples, and where they are masked if they came as a masked array."""
+    """Samples, with their mask and their own fill value if they came as a masked array."""
 
     samples: Array
     mask: Array | None
+    fill_value: float | None = None
 
     def mapped(self, function: Callable[[Array], Array]) -> "Data":
         """Both arrays, rearranged in the same way."""
-        return Data(function(self.samples), None if self.mask is None else function(self.mask))
+        mask = None if self.mask is None else function(self.mask)
+        return Data(function(self.samples), mask, self.fill_value)
 
 
 @dataclass(frozen=True)
@@ -110,9 +112,10 @@ def _resample_items(items: Data, request: Request, joined: int) -> Data:
     out = first.mapped(lambda array: np.empty((len(items.samples), *array.shape[1:]), array.dtype))
 
     def put(start: int) -> None:
-        for whole, part in zip(out, resampled(start) if start else first, strict=True):
-            if whole is not None:
-                whole[start : start + joined] = part
+        part = resampled(start) if start else first
+        out.samples[start : start + joined] = part.samples
+        if out.mask is not None:
+            out.mask[start : start + joined] = part.mask
 
     _for_each(put, range(0, len(items.samples), joined))
     return out

@@ -145,6 +145,21 @@ def test_a_masked_array_gives_a_masked_array(name, rng):
     assert result.mask.any()
 
 
+@pytest.mark.parametrize("axes", [None, (0,), (0, 1), (1, 2), (0, 1, 2)])
+@pytest.mark.parametrize(("dtype", "fill"), [(">i2", -9999), ("u1", 0), ("f4", np.nan)])
+def test_a_masked_array_keeps_its_fill_value(axes, dtype, fill):
+    heights = np.ma.array(np.full((4, 4, 2), 7, dtype), fill_value=fill)
+    heights[:2] = np.ma.masked
+    result = resamp.zoom(heights, 2, axes=axes, kernel="quasi-linear").filled()
+    assert np.array_equal(np.unique(result), np.unique([7, fill]), equal_nan=True)
+
+
+@pytest.mark.parametrize("dtype", ["?", "i1", "u1", ">u2", "u8", "f2", "f4", "g"])
+def test_numpys_own_fill_value_suits_any_dtype(dtype):
+    image = np.ma.array(np.ones((2, 2), dtype), mask=[[1, 0], [0, 0]])
+    assert resamp.zoom(image, 2).fill_value == image.fill_value
+
+
 def test_a_mask_and_nodata_count_together():
     line = np.ma.array([[1, 2, 0, 0, 9, 9, 0, 4]], mask=[[0, 0, 0, 0, 1, 1, 0, 0]], dtype=np.uint8)
     result = resamp.zoom(line, shape=(1, 4), kernel="area", nodata=0)
