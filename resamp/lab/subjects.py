@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from resamp.arguments import as_image
+from resamp.arguments import as_image, mask_of
 from resamp.arrays import Array, full_scale
 from resamp.checks import one_or_many, shown, switch
 from resamp.core.methods.specs import KernelArgument
@@ -22,6 +22,8 @@ from resamp.files.options import MAX_PIXELS
 Image: TypeAlias = Array | str | os.PathLike[str]
 Images: TypeAlias = Image | Iterable[Image] | Mapping[str, Image]
 Kernels: TypeAlias = KernelArgument | Iterable[KernelArgument] | Mapping[str, KernelArgument]
+
+_MISSING_COUNT = "its missing samples are measured as if they were data"
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,11 @@ def load(name: str, image: Image, alpha: bool) -> Subject:
     """Read a file, which says for itself whether it has alpha, or wrap an array."""
     with about(name):
         if not isinstance(image, str | os.PathLike):
-            array = as_image(image)
-            return Subject(name, array, switch(alpha, "alpha") and array.shape[2] > 1)
-        subject, notices = read_subject(name, image)
+            array, mask = as_image(image), mask_of(image)
+            subject = Subject(name, array, switch(alpha, "alpha") and array.shape[2] > 1)
+            notices = [_MISSING_COUNT] if mask is not None and mask.any() else []
+        else:
+            subject, notices = read_subject(name, image)
     for notice in notices:
         warnings.warn(f"{name}: {notice}", stacklevel=2)
     return subject
@@ -111,7 +115,10 @@ def read_subject(name: str, path: str | os.PathLike[str]) -> tuple[Subject, list
     notices = [notice for notice in notices if isinstance(notice, FileNotice)]
     if len(picture.frames) > 1:
         notices.append(f"using the first of {len(picture.frames)} frames")
-    return Subject(name, picture.arrays()[0], picture.alpha, picture.model == Model.CMYK), notices
+    image, nodata = picture.arrays()[0], picture.nodata_of(0)
+    if nodata is not None and (image == nodata.value).any():
+        notices.append(_MISSING_COUNT)
+    return Subject(name, image, picture.alpha, picture.model == Model.CMYK), notices
 
 
 def named_kernels(kernels: Kernels | None, usual: Iterable[str]) -> dict[str, KernelArgument]:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import tifffile
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import resamp
@@ -84,3 +85,18 @@ def test_a_perfect_result_has_no_psnr_and_own_kernels_can_be_named():
 def test_refusals(image, kernel, words):
     with pytest.raises(resamp.ResampError, match=words):
         resamp.compare(image, kernel)
+
+
+@pytest.mark.filterwarnings("error")
+def test_missing_samples_are_not_scored_in_silence(tmp_path):
+    heights, path = np.full((32, 32), 800, np.int16), tmp_path / "heights.tif"
+
+    def subjects():
+        tifffile.imwrite(path, heights, extratags=[(42113, "s", 0, "-9999")])
+        return path, np.ma.masked_equal(heights, -9999)
+
+    assert [row["mse"] for row in resamp.compare(subjects(), "area")] == [0, 0]
+    heights[5:9, 5:9] = -9999
+    for subject in subjects():
+        with pytest.warns(UserWarning, match="missing samples are measured as if"):
+            resamp.compare(subject, "area")
