@@ -55,6 +55,7 @@ class Metadata:
     quantisation: Quantisation | None = None
     nodata: Nodata | None = None
     alpha_is_mask: bool = False  # The file kept it apart, as one bit for each pixel.
+    ones_are_white: bool = False  # A 1-bit TIFF stored white as 1, as masks do and faxes do not.
     map: "MapFacts | None" = None
     description: Description | None = None  # every frame of an ImageJ or OME file has it
 
@@ -82,6 +83,7 @@ class Metadata:
             quantisation=self.quantisation,
             nodata=self.nodata,
             alpha_is_mask=self.alpha_is_mask,
+            ones_are_white=self.ones_are_white,
             description=self.description and replace(self.description, stripped=True),
         )
 

@@ -76,13 +76,13 @@ def decode_old_jpeg(structure: Structure, directory: Directory, size: tuple[int,
     return pixels
 
 
-def encode_group_4(black: Array) -> bytes:
+def encode_group_4(bits: Array) -> bytes:
     """One strip that holds all these rows of booleans."""
     file = imagecodecs.tiff_encode(
-        black,
+        bits,
         compression=COMPRESSION.CCITTFAX4,
         photometric=PHOTOMETRIC.MINISWHITE,
-        rowsperstrip=len(black),
+        rowsperstrip=len(bits),
     )
     structure = Structure(io.BytesIO(file))
     start, length = (

@@ -10,6 +10,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from tifffile import PHOTOMETRIC
+
 from resamp.arrays import Array
 from resamp.files.codecs.common.ledger import trailing
 from resamp.files.codecs.common.limits import MOST_FRAMES, require_at_most
@@ -189,14 +191,15 @@ class TiffReader(Reader):
         return replace(joined(pages, self.notices.append), stack=self.stack)
 
     def _upright_page(self, pixels: Samples, frame: Frame) -> Picture:
-        form = frame.form
+        form, page = frame.form, frame.page
+        ones_are_white = page.bits == 1 and page.photometric == PHOTOMETRIC.MINISBLACK
         stored = Picture.of(
             [pixels],
             model=form.model,
             alpha=form.alpha_at is not None or frame.metadata.alpha_is_mask,
             palette=form.palette,
             inverted=form.inverted,
-            metadata=frame.metadata,
+            metadata=replace(frame.metadata, ones_are_white=ones_are_white),
         )
-        marked = self.marked(stored, numbering_of(frame.page, form))
+        marked = self.marked(stored, numbering_of(page, form))
         return upright(marked, frame.metadata.orientation)

@@ -32,6 +32,8 @@ class Strips:
         self.bits = 1 if page.bilevel or dtype.kind == "b" else 8 * dtype.itemsize
         self.planes = channels if separate else 1
         self.is_fax = page.bilevel and level > 0
+        # A fax is min-is-white by custom, but some readers return a mask's bits as they are stored.
+        self.inverts = self.is_fax and not page.metadata.ones_are_white
         self.compression = COMPRESSION.ADOBE_DEFLATE if level else COMPRESSION.NONE
         # Fewer readers know the predictors for other types.
         is_smooth = page.palette is None and dtype.kind in "iu" and dtype.itemsize <= 2
@@ -57,9 +59,9 @@ class Strips:
         return self._frame.tasks(cut, self._band)
 
     def _fax(self) -> list[list[bytes]]:
-        black = self._frame.array()[..., 0] == 0
+        bits = self._frame.array()[..., 0] != self.inverts
         with library_encoding(formats.TIFF):
-            return [[encode_group_4(black)]]
+            return [[encode_group_4(bits)]]
 
     def _strip(self, pixels: Array) -> bytes:
         if self.bits == 1:

@@ -117,11 +117,11 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
         entries = dict(_metadata_entries(page.metadata))
         entries.update(_pixel_entries(page, strips))
         entries.update(_exif_entries(page.metadata, losses))
-        entries.update(_part_entries(page, strips.is_fax or page.inverted, losses))
+        entries.update(_part_entries(page, strips.inverts or page.inverted, losses))
         if page.metadata.nodata or page.metadata.map:
             from resamp.files.codecs.tiff.maps.write import map_entries
 
-            entries.update(map_entries(page, strips.is_fax, losses))
+            entries.update(map_entries(page, strips.inverts, losses))
         if not index and not describer:
             entries.update(_shape_entries(page, DESCRIPTION in entries, notice))
         directories.append(entries)
@@ -170,7 +170,7 @@ def _pixel_entries(page: Picture, strips: Strips) -> Iterator[tuple[int, Entry]]
     """The tags that say how the samples are stored, and what they mean."""
     (height, width, channels), dtype = page.frames[0].shape, page.frames[0].dtype
     photometric = _PHOTOMETRIC[page.model]
-    if strips.is_fax or page.inverted:
+    if strips.inverts or page.inverted:
         photometric = PHOTOMETRIC.MINISWHITE
     elif page.palette is not None and not page.bilevel:
         photometric = PHOTOMETRIC.PALETTE

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import tifffile
 from files.codecs.tiff.makers import pages_of
 from files.support import convert, load, noise, opened, saved, smooth, store
 from PIL import Image, ImageSequence
@@ -20,8 +21,7 @@ def test_one_bit_pages_are_group_4_unless_uncompressed(level, name):
     for frame, page, white in zip(frames, pages_of(data), whites, strict=True):
         assert (frame.mode, frame.info["compression"], frame.info["dpi"]) == ("1", name, (204, 98))
         assert np.array_equal(frame, white)
-        assert (page.photometric == 0) == (name == "group4")
-        assert np.array_equal(page.asarray(), white ^ (name == "group4"))
+        assert np.array_equal(page.asarray(), white)
     assert np.array_equal(load(data).arrays()[0][..., 0] > 0, whites[0])
 
 
@@ -52,3 +52,22 @@ def test_bands_of_any_height_become_even_strips(monkeypatch, level, dtype, rows)
     (page,) = pages_of(store(picture, "tiff", compression=level))
     assert len(page.dataoffsets) > 1
     np.testing.assert_array_equal(page.asarray(), image, strict=True)
+
+
+@pytest.mark.parametrize("photometric", ["minisblack", "miniswhite"])
+@pytest.mark.parametrize("options", ["", "--strip"])
+def test_a_mask_keeps_its_stored_bits_in_group_4(cli, rng, photometric, options):
+    mask = rng.random((2, 12, 20)) < 0.1
+    tifffile.imwrite("mask.tif", mask, photometric=photometric)
+    cli(f"zoom -k nearest -s 2 {options} mask.tif out.tif")
+    with tifffile.TiffFile("out.tif") as file:
+        forms = {(page.compression.name, page.photometric.name.lower()) for page in file.pages}
+        assert forms == {("CCITTFAX4", photometric)}
+        assert np.array_equal(file.asarray(), mask.repeat(2, 1).repeat(2, 2))
+
+
+def test_group_4_from_another_format_is_min_is_white_as_a_fax_is(cli, rng):
+    white = rng.random((12, 20)) < 0.9
+    Image.fromarray(white).save("scan.png")
+    cli("rotate -a 180 scan.png out.tif")
+    assert np.array_equal(tifffile.imread("out.tif"), ~white[::-1, ::-1])

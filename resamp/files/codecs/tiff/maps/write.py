@@ -15,8 +15,8 @@ from resamp.metadata.model import NODATA
 from resamp.metadata.parts import STALE, Part
 
 
-def map_entries(page: Picture, is_fax: bool, losses: list[Part]) -> Iterator[tuple[int, Entry]]:
-    """What no longer fits the samples joins `losses`. A fax stores each bit inverted."""
+def map_entries(page: Picture, inverts: bool, losses: list[Part]) -> Iterator[tuple[int, Entry]]:
+    """What no longer fits the samples joins `losses`. A fax usually `inverts` each bit."""
     nodata, facts = page.metadata.nodata, page.metadata.map
     if nodata:
         try:
@@ -24,7 +24,7 @@ def map_entries(page: Picture, is_fax: bool, losses: list[Part]) -> Iterator[tup
         except ResampError:
             losses.append(NODATA.lost(STALE))
         else:
-            text = as_text(1 - value if is_fax else value)
+            text = as_text(1 - value if inverts else value)
             yield tags.GDAL_NODATA, Entry(ASCII, text.encode() + b"\0")
     if facts is None:
         return
@@ -32,7 +32,7 @@ def map_entries(page: Picture, is_fax: bool, losses: list[Part]) -> Iterator[tup
     bands = Bands(1 if indexed else page.bands, indexed, page.inverted)
     facts, lost = facts.fitted(bands, 1 if indexed else full_scale(page.frames[0].dtype))
     losses += lost
-    if is_fax:
+    if inverts:
         facts, lost = facts.renumbered(-1, 1)
         losses += lost
     if facts.place:
