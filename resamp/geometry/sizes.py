@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from resamp.checks import shown
@@ -72,6 +73,9 @@ class Sizing(NamedTuple):
 
     def layout(self, shape: Shape) -> Layout:
         """Apply the request to a source of this shape."""
+        return _remembered_layout(self, shape)
+
+    def _layout(self, shape: Shape) -> Layout:
         starts, lengths = self.region(shape)
         scales = self._scales(lengths)
         if self.shrink_only:
@@ -115,6 +119,10 @@ class Sizing(NamedTuple):
         if self.fit == "stretch" and len(ratios) == 2:
             return ratios
         return [(max if self.fit == "cover" else min)(ratios, default=Fraction(1))] * 2
+
+
+# Exact fractions are slow, and each step of a job, and each frame, asks for the same layout.
+_remembered_layout = lru_cache(maxsize=8)(Sizing._layout)
 
 
 def scaled_size(length: Fraction, scale: Fraction) -> int:
