@@ -13,11 +13,6 @@ from resamp.arrays import Array, as_items
 _BATCH_VALUES = 1 << 16
 
 
-def lane_count(channels: int) -> int:
-    """The lanes that carry this many channels."""
-    return 4 if channels == 3 else channels
-
-
 def to_lanes(values: Array) -> Array:
     """(..., channels) to (pixels, lanes)."""
     flat = np.ascontiguousarray(values).reshape(-1, values.shape[-1])
