@@ -191,7 +191,7 @@ def test_working_memory_does_not_grow_with_the_image():
 
     working_memory(200)
     # Its buffers and caches have fixed limits. One more byte for each pixel would add 32 MB.
-    assert working_memory(6000) < min(working_memory(2000) + 12e6, 24e6)
+    assert working_memory(6000) < min(working_memory(2000) + 8e6, 18e6)
 
 
 @pytest.mark.parametrize("spec", ["spline36", "nearest", "quasi-linear"])

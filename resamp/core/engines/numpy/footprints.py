@@ -16,7 +16,7 @@ from resamp.core.engines.numpy.products import Sliding
 from resamp.core.engines.plans import READING_PHASES, FootprintPoints, Profile, RowFilter
 from resamp.geometry.footprints import groups, halves
 
-_MOST_FILTERED_VALUES = 1 << 20
+_MOST_FILTERED_VALUES = 1 << 19
 _PHASE_BITS = READING_PHASES.bit_length() - 1
 
 
