@@ -7,6 +7,9 @@ Fit: TypeAlias = Literal["contain", "cover", "pad", "stretch"]
 RotationCanvas: TypeAlias = Literal["expand", "same", "crop"]
 WarpCanvas: TypeAlias = Literal["same", "expand"]
 Depth: TypeAlias = Literal["8", "16", "float"]
+Chroma: TypeAlias = Literal["420", "444"]
+Profile: TypeAlias = Literal["srgb"]
+DpiChoice: TypeAlias = float | Literal["scale"] | None  # None keeps the file's own.
 NodataChoice: TypeAlias = float | Literal["none"] | None  # None leaves it to the file.
 
 EDGES: tuple[Edge, ...] = get_args(Edge)
@@ -14,4 +17,6 @@ FITS: tuple[Fit, ...] = get_args(Fit)
 ROTATION_CANVASES: tuple[RotationCanvas, ...] = get_args(RotationCanvas)
 WARP_CANVASES: tuple[WarpCanvas, ...] = get_args(WarpCanvas)
 DEPTHS: tuple[Depth, ...] = get_args(Depth)
+CHROMAS: tuple[Chroma, ...] = get_args(Chroma)
+PROFILES: tuple[Profile, ...] = get_args(Profile)
 AXES = "TZCYX"  # the letters of --axes: time, depth, channel, down and across

@@ -89,6 +89,7 @@ def _recipe(operation: Operation, options: ImageOptions) -> Recipe:
         anti_ring=options.anti_ring,
         linear=options.linear,
         plain_alpha=options.plain_alpha,
+        sharpen=options.sharpen or 0,
         depth=options.depth,
         axes=options.axes,
         nodata=options.nodata,
@@ -100,6 +101,12 @@ def _recipe(operation: Operation, options: ImageOptions) -> Recipe:
             compression=options.compression,
             max_bytes=options.max_bytes,
             strip=options.strip,
+            progressive=options.progressive,
+            chroma=options.chroma,
+            colours=options.colours,
+            profile=options.profile,
+            dpi=options.dpi,
+            strip_gps=options.strip_gps,
         ),
     )
 

@@ -6,7 +6,17 @@ from typing import Any, NamedTuple
 
 import click
 
-from resamp.choices import DEPTHS, EDGES, Depth, Edge, NodataChoice
+from resamp.choices import (
+    DEPTHS,
+    EDGES,
+    PROFILES,
+    Chroma,
+    Depth,
+    DpiChoice,
+    Edge,
+    NodataChoice,
+    Profile,
+)
 from resamp.cli import value_types
 from resamp.cli.value_types import choice
 from resamp.colour.parsing import Backdrop
@@ -31,14 +41,21 @@ class ImageOptions(NamedTuple):
     plain_alpha: bool
     exact: bool
     axes: str | None
+    sharpen: float | None
 
     format: str | None
     quality: int | None
     lossless: bool
     compression: int | None
     max_bytes: int | None
+    progressive: bool
+    chroma: Chroma | None
+    colours: int | None
     depth: Depth | None
+    profile: Profile | None
+    dpi: DpiChoice
     strip: bool
+    strip_gps: bool
 
     jobs: int | None
     skip_existing: bool
@@ -145,6 +162,7 @@ def _sections(kernel: str, edge: Edge) -> dict[str, list[_Option]]:
                 "The axes of a NumPy file or a plain TIFF stack, as in ZYX or TZCYX.",
                 value_types.AXES,
             ),
+            _option("--sharpen", "Sharpen the result; 0.5 is gentle.", value_types.SHARPENING),
         ],
         "Output": [
             _option(
@@ -160,8 +178,25 @@ def _sections(kernel: str, edge: Edge) -> dict[str, list[_Option]]:
             _option(
                 "--max-bytes", "Take the highest quality that fits, e.g. 200k.", value_types.AMOUNT
             ),
+            _option("--progressive", "Write a JPEG that appears coarsely first as it loads."),
+            _option(
+                "--chroma", "Half or full colour detail, for JPEG and AVIF.", value_types.CHROMA
+            ),
+            _option(
+                "--colours --colors",
+                "A palette of at most N colours, for PNG and GIF.",
+                click.IntRange(2, 256),
+                metavar="N",
+            ),
             _option("--depth", "Change the depth; white stays white.", choice(*DEPTHS)),
+            _option("--profile", "Convert any colour, CMYK and HDR too.", choice(*PROFILES)),
+            _option(
+                "--dpi",
+                "Set the resolution, or scale it so that the printed size stays.",
+                value_types.DPI,
+            ),
             _option("--strip", "Remove metadata, but keep the colours right."),
+            _option("--strip-gps", "Remove the location, and keep other metadata."),
         ],
         "Running": [
             _option("-j --jobs", "Cores to use; all by default.", click.IntRange(1), metavar="N"),

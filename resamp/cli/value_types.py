@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _BY = r"\s*[x*\N{MULTIPLICATION SIGN}]\s*"
 _SIDE = r"(?:(\d{1,18})(?: ?px)?)?"
+_MOST_SHARPENING = 100
 
 
 class Parsed(click.ParamType):  # type: ignore[type-arg]
@@ -165,6 +166,29 @@ def _nodata(text: str) -> choices.NodataChoice:
     return float(parse_number(word))
 
 
+def _dpi(text: str) -> choices.DpiChoice:
+    """Read `300`, `300dpi` or `scale`."""
+    word = text.strip().lower()
+    if word == "scale":
+        return "scale"
+    if not re.search(r"\d", word) or (dpi := parse_number(re.sub(r"[dp]pi$", "", word))) <= 0:
+        raise ValueError(f"{text!r} is neither scale nor a resolution above zero, such as 300")
+    return float(dpi)
+
+
+def _sharpening(text: str) -> float:
+    if not 0 <= (amount := parse_number(text)) <= _MOST_SHARPENING:
+        raise ValueError(f"{text!r} is not an amount from 0 to {_MOST_SHARPENING}, such as 0.5")
+    return float(amount)
+
+
+def _chroma(text: str) -> str:
+    """Read `420` or `4:2:0`."""
+    if (digits := text.strip().replace(":", "")) not in choices.CHROMAS:
+        raise ValueError(f"{text!r} is neither 420 nor 444")
+    return digits
+
+
 def _format(text: str) -> str:
     format = format_named(text)
     if format is None or not format.writable:
@@ -178,9 +202,12 @@ ANGLE = Parsed("DEGREES", parse_angle)
 AXES = Parsed("LETTERS", _axes)
 BACKGROUND = Parsed("COLOUR", lambda text: Backdrop.parse(with_plain_dashes(text)))
 BOX = Parsed("WxH", _box)
+CHROMA = Parsed("420|444", _chroma)
+DPI = Parsed("N|scale", _dpi)
 FORMAT = Parsed("FORMAT", _format)
 NODATA = Parsed("VALUE", _nodata)
 SCALE = Parsed("SCALE", _scale)
+SHARPENING = Parsed("AMOUNT", _sharpening)
 SIZE = Parsed("WxH", _whole_size)
 Z_SCALE = Parsed("S|iso", _z_scale)
 PATH = click.Path(readable=False, allow_dash=True)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from resamp.choices import Chroma, DpiChoice, Profile
+
 MAX_PIXELS = 1_000_000_000
 
 
@@ -14,3 +16,9 @@ class WriteOptions(NamedTuple):
     max_bytes: int | None = None
     strip: bool = False
     extension: str = ""
+    progressive: bool = False
+    chroma: Chroma | None = None
+    colours: int | None = None
+    profile: Profile | None = None
+    dpi: DpiChoice = None
+    strip_gps: bool = False

@@ -12,7 +12,7 @@ from resamp.pipeline.operations import Operation
 
 @dataclass(frozen=True)
 class Recipe:
-    """The fields are the commands' options of the same names. The last five concern only files."""
+    """The commands' options, under the same names. From `sharpen` on, they are for files."""
 
     operation: Operation
     kernel: KernelArgument
@@ -22,6 +22,7 @@ class Recipe:
     anti_ring: bool = False
     linear: bool = False
     plain_alpha: bool = False
+    sharpen: float = 0
     depth: Depth | None = None
     axes: str | None = None
     nodata: NodataChoice = None
