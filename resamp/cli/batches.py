@@ -7,12 +7,12 @@ from contextlib import closing
 import click
 
 from resamp import process, threads
-from resamp.batch.destinations import Destination
-from resamp.batch.executors import Executor, InThisProcess, RowProgress
+from resamp.batch.executors.executor import Executor, InThisProcess, RowProgress
+from resamp.batch.executors.pool import WorkerPool, spare_memory
+from resamp.batch.executors.worker import CAN_FORK
 from resamp.batch.jobs import Job, Outcome, cause_of
-from resamp.batch.planner import Planner
-from resamp.batch.pool import WorkerPool, spare_memory
-from resamp.batch.worker import CAN_FORK
+from resamp.batch.planning.destinations import Destination
+from resamp.batch.planning.planner import Planner
 from resamp.cli.image_options import ImageOptions
 from resamp.cli.outcomes import Tally, say_which_are_replaced
 from resamp.cli.reporting import Progress, as_usage, one_line, say
@@ -70,7 +70,7 @@ def _executor(options: ImageOptions, count: int, rows: RowProgress | None) -> Ex
     if options.dry_run or not count:
         return _DryRun()
     if options.scheduler:
-        from resamp.batch.cluster import Cluster
+        from resamp.batch.executors.cluster import Cluster
 
         return Cluster(options.scheduler)
     cores = options.jobs or threads.cores()

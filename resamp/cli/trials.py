@@ -9,7 +9,7 @@ from typing import Protocol
 import click
 
 from resamp import process
-from resamp.batch.worker import call_in_worker
+from resamp.batch.executors.worker import call_in_worker
 from resamp.cli.figures import save
 from resamp.cli.reporting import Progress, as_usage, one_line, say
 from resamp.cli.tables import print_json, print_table

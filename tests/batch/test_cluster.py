@@ -114,7 +114,7 @@ def test_an_unreachable_scheduler_is_one_line(start, noise, files, scheme):
 
 IMPATIENT = """
 import sys
-from resamp.batch import cluster
+from resamp.batch.executors import cluster
 from resamp.cli import main
 
 connect = cluster.Cluster._connect

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from resamp.batch.forking import ForkedProcess, wait
+from resamp.batch.executors.forking import ForkedProcess, wait
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux"),

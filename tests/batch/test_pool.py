@@ -98,7 +98,7 @@ def test_neither_cores_nor_memory_are_oversubscribed(noise, cores, count, room, 
 
 
 def test_workers_that_start_python_anew_give_the_same_files(cli, noise, seen):
-    program = "import resamp.cli, resamp.batch.worker as w; w.CAN_FORK = False; resamp.cli.main()"
+    program = "import resamp.cli, resamp.batch.executors.worker as w; w.CAN_FORK = False; resamp.cli.main()"
     noise("in/a.png", "in/b.bmp")
     assert python(program, "warp --lens 0,0.1,0 in -o spawned") == (0, "", [])
     cli("warp --lens 0,0.1,0 in -o here")

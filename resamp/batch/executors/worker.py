@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from resamp import process
-from resamp.batch import forking
+from resamp.batch.executors import forking
 from resamp.errors import FileError, ResampError, describe_bug
 
 R = TypeVar("R")

@@ -9,9 +9,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from resamp.batch import unreadable
-from resamp.batch.destinations import Destination
 from resamp.batch.jobs import Outcome
+from resamp.batch.planning import unreadable
+from resamp.batch.planning.destinations import Destination
 from resamp.errors import os_cause
 from resamp.files.atomic import TEMPORARY_PREFIX
 from resamp.files.formats import HEAD_BYTES, TIFF, Format, format_named, sniff

@@ -7,10 +7,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from resamp.batch import clashes
-from resamp.batch.destinations import Destination
-from resamp.batch.inputs import Input, find_inputs
 from resamp.batch.jobs import Job, Outcome, cause_of, stamp_of
+from resamp.batch.planning import clashes
+from resamp.batch.planning.destinations import Destination
+from resamp.batch.planning.inputs import Input, find_inputs
 from resamp.errors import FileError, ResampError, os_cause
 from resamp.files.descriptors import descriptor_named
 from resamp.files.formats import JPEG, PNG, TIFF, Format, format_named

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from resamp import threads
-from resamp.batch.executors import RowProgress
+from resamp.batch.executors.executor import RowProgress
+from resamp.batch.executors.worker import Connection, Worker, with_news
 from resamp.batch.jobs import Job, Outcome, run_job
-from resamp.batch.worker import Connection, Worker, with_news
 from resamp.files.atomic import remove_leftovers
 from resamp.pipeline.recipe import Recipe
 

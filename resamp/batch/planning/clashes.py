@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from resamp.batch.inputs import Input
 from resamp.batch.jobs import Job, Outcome
-from resamp.batch.places import Places
+from resamp.batch.planning.inputs import Input
+from resamp.batch.planning.places import Places
 from resamp.errors import ResampError
 
 
