@@ -14,7 +14,9 @@ from resamp.image.picture import Model, Picture
 from resamp.image.raster import Raster
 from resamp.pipeline.background import backdrop_for_array
 from resamp.pipeline.recipe import Recipe
-from resamp.pipeline.resample import Missing, Volumes, resample
+from resamp.pipeline.resample import resample
+from resamp.pipeline.resampler import Missing
+from resamp.pipeline.volumes import Volumes
 
 T = TypeVar("T")
 

@@ -19,7 +19,7 @@ from resamp.metadata.model import Metadata
 from resamp.metadata.parts import STALE, TrueWhile
 from resamp.metadata.stack import IMAGE_AXIS, UNNAMED, Stack
 from resamp.pipeline.operations import Zoom
-from resamp.pipeline.resample import Volumes
+from resamp.pipeline.volumes import Volumes
 
 
 class Deepening(NamedTuple):

@@ -13,11 +13,12 @@ import numpy as np
 
 from resamp.choices import Edge
 from resamp.core.method import Method
+from resamp.core.resize.grid import all_shrink
 from resamp.core.resize.zoom import zoom_raster
 from resamp.core.sampling import Sampling
 from resamp.errors import ResampError
 from resamp.geometry.movement import Movement
-from resamp.geometry.sizes import Depths, Shape, Sizing
+from resamp.geometry.sizes import Depths, Layout, Shape, Sizing
 from resamp.image.raster import Raster
 from resamp.image.streamed import Samples
 
@@ -54,6 +55,10 @@ class Operation(ABC):
 
     def leaves_alone(self, source: Shape) -> bool:
         """Whether it is meant to pass over a picture of this size."""
+        return False
+
+    def only_shrinks(self, frame: Frame, antialias: bool) -> bool:
+        """Whether any method is sure to give way to its kernel, both across and down."""
         return False
 
     def reduction(self, source: Shape) -> float:
@@ -97,6 +102,10 @@ class Zoom(Operation):
     def leaves_alone(self, source: Shape) -> bool:
         return self.sizing.shrink_only and self.movement(source).is_identity
 
+    def only_shrinks(self, frame: Frame, antialias: bool) -> bool:
+        layout = self._layout(frame)
+        return all_shrink((layout.rows, layout.columns), antialias)
+
     def reduction(self, source: Shape) -> float:
         return self.sizing.spare_reduction(*source)
 
@@ -116,11 +125,7 @@ class Zoom(Operation):
         return edge == "constant" or self.sizing.fit == "pad"
 
     def raster(self, frame: Frame, method: Method, sampling: Sampling) -> Raster:
-        layout, (left, top) = self.sizing.layout(frame.full_size), frame.origin
-        rows = layout.rows.reduced(frame.reduction, top)
-        columns = layout.columns.reduced(frame.reduction, left)
-        layout = layout._replace(rows=rows, columns=columns)
-        return zoom_raster(frame.samples, layout, method, sampling)
+        return zoom_raster(frame.samples, self._layout(frame), method, sampling)
 
     def planes(
         self, slices: Sequence[Samples], depths: Depths, method: Method, sampling: Sampling
@@ -130,3 +135,10 @@ class Zoom(Operation):
         return zoom_volume(
             slices, depths, self.sizing.layout(slices[0].shape[:2]), method, sampling
         )
+
+    def _layout(self, frame: Frame) -> Layout:
+        """Where the result lies among the samples that were decoded."""
+        layout, (left, top) = self.sizing.layout(frame.full_size), frame.origin
+        rows = layout.rows.reduced(frame.reduction, top)
+        columns = layout.columns.reduced(frame.reduction, left)
+        return layout._replace(rows=rows, columns=columns)
