@@ -73,7 +73,7 @@ JPEG = Format(
     ("jpg", "jpeg", "jpe", "jfif", "mpo"),
     rb"\xff\xd8\xff",
     holds=_TAGS | Holds.CMYK | Holds.DPI | Holds.IPTC | Holds.TEXT | Holds.ASPECT,
-    options=("quality",),
+    options=("quality", "progressive", "chroma"),
     max_side=65500,
 )
 TIFF = Format(
@@ -102,7 +102,7 @@ AVIF = Format(
     rb"....ftyp(?:avi[fs]|m[is]f1(?:....)+?avi[fs])",
     holds=_TAGS | Holds.ALPHA | Holds.ANIMATION | Holds.CICP | Holds.ASPECT,
     dtypes=("uint8", "uint16"),
-    options=("quality",),
+    options=("quality", "chroma"),
     max_side=32768,
 )
 GIF = Format(

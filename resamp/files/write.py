@@ -12,6 +12,7 @@ from resamp.image.picture import Picture
 
 _BMP_BYTES = 2**32 - 2048  # which leaves room for the headers and a palette
 _BMP_ROW_PADDING = 3
+_OF_SOME_FORMATS = ("quality", "compression", "progressive", "chroma")
 
 
 def write(
@@ -72,6 +73,8 @@ def _staying_lossless(
     asked = options.lossless or options.quality is not None or options.max_bytes is not None
     if asked or not picture.lossless or format not in (WEBP, AVIF):
         return options
+    if format is AVIF and options.chroma == "420":
+        return options
     if format is AVIF and picture.animated:
         notice("made a lossless animation lossy, as animated AVIF requires; use WebP or PNG")
         return options
@@ -85,8 +88,10 @@ def _check_options(format: Format, options: WriteOptions, notice: Notice) -> Non
         raise FileError("JPEG cannot be --lossless; use PNG, WebP or TIFF")
     if options.lossless and format is GIF:
         notice("--lossless is ignored for GIF")
-    for name, value in (("quality", options.quality), ("compression", options.compression)):
-        if value is not None and name not in format.options:
+    for name in _OF_SOME_FORMATS:
+        if getattr(options, name) != getattr(WriteOptions(), name) and name not in format.options:
             notice(f"--{name} is ignored for {format.label}")
     if options.lossless and options.quality is not None and "quality" in format.options:
         notice("--quality is ignored with --lossless")
+    if options.lossless and options.chroma == "420" and "chroma" in format.options:
+        notice("--chroma 420 is ignored with --lossless")

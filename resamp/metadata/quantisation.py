@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 BLOCK = 8  # JPEG codes squares of this many samples a side
+_CHROMA = (1, 2)  # their places among the components; luma is first, and black ink last
 
 
 class Component(NamedTuple):
@@ -26,3 +27,13 @@ class Quantisation(NamedTuple):
             for across, down, table in self.components
         )
         return self._replace(components=components)
+
+    def with_chroma(self, full: bool) -> "Quantisation":
+        """The same tables, for 4:4:4 or else 4:2:0. Halving chroma needs colour coded as chroma."""
+        if len(self.components) == 1:
+            return self
+        blocks = (1 if full or index in _CHROMA else 2 for index in range(len(self.components)))
+        components = (
+            Component(n, n, c.table) for n, c in zip(blocks, self.components, strict=True)
+        )
+        return Quantisation(tuple(components), self.luma_and_chroma or not full)

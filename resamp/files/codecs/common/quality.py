@@ -5,6 +5,13 @@ from collections.abc import Callable
 from resamp.errors import FileError
 from resamp.files.options import WriteOptions
 
+_FULL_CHROMA_FROM = 90
+
+
+def has_full_chroma(options: WriteOptions, quality: int) -> bool:
+    """Whether colour is to keep its full resolution (4:4:4) at this quality, or be halved."""
+    return options.chroma == "444" if options.chroma else quality >= _FULL_CHROMA_FROM
+
 
 def at_best_quality(encode: Callable[[int], bytes], options: WriteOptions, default: int) -> bytes:
     """`encode(quality)` as asked, or at the highest quality up to that which fits `max_bytes`."""

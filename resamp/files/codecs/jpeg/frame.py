@@ -20,7 +20,7 @@ from resamp.files.codecs.jpeg.segments import (
 from resamp.image.picture import Model
 from resamp.metadata.quantisation import BLOCK, Component, Quantisation
 
-BASELINE = 0xC0
+BASELINE, PROGRESSIVE = 0xC0, 0xC2
 LAST_COEFFICIENT = BLOCK * BLOCK - 1
 ADOBE_TRANSFORM_AT = 6  # after a version and two words of flags; zero there means no transform
 RESTART = re.compile(rb"\xff[\xd0-\xd7]")

@@ -1,15 +1,19 @@
-"""Encoding with the quantisation tables and the subsampling that a JPEG had before.
+"""Encoding with given quantisation tables and subsampling, such as those that a JPEG had before.
 
-Only Pillow's encoder takes tables, and it knows three subsamplings of YCbCr. For the others we make
-the planes ourselves, have Pillow code them, and write the frame header that describes them.
+Only Pillow's encoder takes tables or writes progressive files, and it knows three subsamplings of
+YCbCr. For the others we make the planes ourselves, have Pillow code them, and write the frame
+header that describes them.
 """
+
+from collections import defaultdict
+from itertools import chain
 
 import numpy as np
 from PIL import JpegImagePlugin  # noqa: F401 (Importing it registers the encoder.)
 
 from resamp.arrays import Array, store
 from resamp.files.codecs.common import pillow
-from resamp.files.codecs.jpeg.frame import ADOBE_TRANSFORM_AT, BASELINE, Channel, Frame
+from resamp.files.codecs.jpeg.frame import ADOBE_TRANSFORM_AT, BASELINE, PROGRESSIVE, Channel, Frame
 from resamp.files.codecs.jpeg.segments import (
     ADOBE,
     HUFFMAN_TABLES,
@@ -25,6 +29,9 @@ from resamp.metadata.quantisation import BLOCK, Component, Quantisation
 _FULL = (1, 1)
 _KNOWN_TO_PILLOW = {_FULL: "4:4:4", (2, 1): "4:2:2", (2, 2): "4:2:0"}
 _COARSEST_STEP = 255  # in a baseline file
+# Fitted Huffman tables keep a file from growing, and a progressive one always has them. Pillow then
+# has room for only two bytes a pixel, or 64 KiB if that is more, and fails noisily beyond that.
+_ROOM_PER_PIXEL, _LEAST_ROOM = 1.9, 60_000
 _BAND_ROWS = 96  # which every subsampling divides
 _YCCK = 2  # the transform in Adobe's segment
 _TO_YCBCR = np.array(
@@ -33,27 +40,39 @@ _TO_YCBCR = np.array(
 _YCBCR_OF_BLACK = np.array([0, 128, 128], np.float32)
 
 
-def encoded(pixels: Array, stored: Quantisation) -> list[Segment]:
+def encoded(pixels: Array, stored: Quantisation, progressive: bool = False) -> list[Segment]:
     """The segments of 8-bit pixels that have a channel for each of the components."""
     components = stored.components
     luma, *others = ((each.across, each.down) for each in components)
     if stored.luma_and_chroma and others in ([], [_FULL, _FULL]):
         if luma in _KNOWN_TO_PILLOW:
-            return _by_pillow(pixels, components, _KNOWN_TO_PILLOW[luma])
-        if luma == (1, 2) and 2 * (pixels.shape[1] + BLOCK) <= JPEG.max_side:
+            segments = _by_pillow(pixels, components, _KNOWN_TO_PILLOW[luma], progressive)
+            if Frame.among(segments).progressive == progressive:
+                return segments
+        # Most progressive scans hold one component, whose blocks then lie row by row.
+        elif luma == (1, 2) and not progressive and 2 * (pixels.shape[1] + BLOCK) <= JPEG.max_side:
             return _as_440(pixels, stored)
-    return _scan_by_scan(pixels, stored)
+    return _scan_by_scan(pixels, stored, progressive)
 
 
 def _by_pillow(
-    pixels: Array, components: tuple[Component, ...], subsampling: str, *, ycbcr: bool = False
+    pixels: Array,
+    components: tuple[Component, ...],
+    subsampling: str,
+    progressive: bool = False,
+    *,
+    ycbcr: bool = False,
 ) -> list[Segment]:
+    """The file is a baseline one if Pillow has no room for a progressive one.
+
+    It always has room for a single component whose sides are whole blocks.
+    """
     tables = [[min(max(step, 1), _COARSEST_STEP) for step in each.table] for each in components]
     if len(tables) > 1 and tables[-1] == tables[-2]:
         del tables[-1]  # The last table serves all further components.
     picture = Picture.of([pixels])
 
-    def coded(optimize: bool) -> bytes:
+    def coded(fitted: bool) -> bytes:
         return pillow.encode(
             picture,
             [pixels],
@@ -61,14 +80,16 @@ def _by_pillow(
             mode="YCbCr" if ycbcr else None,
             qtables=tables,
             subsampling=subsampling,
-            optimize=optimize,
+            optimize=fitted,
+            progressive=fitted and progressive,
         )
 
-    # Fitted Huffman tables keep the file from growing, but Pillow then has room for only two bytes
-    # a pixel, and fails noisily beyond that.
-    data = coded(optimize=False)
-    if len(data) < 1.9 * pixels.shape[0] * pixels.shape[1]:
-        data = coded(optimize=True)
+    height, width, channels = pixels.shape
+    if channels == 1 and height % BLOCK == width % BLOCK == 0:
+        return split(coded(fitted=True))[0]
+    data = coded(fitted=False)
+    if len(data) < max(_ROOM_PER_PIXEL * height * width, _LEAST_ROOM):
+        data = coded(fitted=True)
     return split(data)[0]
 
 
@@ -90,21 +111,26 @@ def _as_440(pixels: Array, stored: Quantisation) -> list[Segment]:
     return [header if each.marker == frame.marker else each for each in segments]
 
 
-def _scan_by_scan(pixels: Array, stored: Quantisation) -> list[Segment]:
+def _scan_by_scan(pixels: Array, stored: Quantisation, progressive: bool) -> list[Segment]:
     """A scan of one component is coded just as a grey picture is, whatever its subsampling."""
-    tables, channels, scans = [], [], []
+    tables, channels = [], []
+    # The components take turns, so that a progressive picture is in colour from the start.
+    rounds: defaultdict[int, list[Segment]] = defaultdict(list)
     for index, plane in enumerate(_planes(pixels, stored)):
-        component = stored.components[index]
+        component, scans = stored.components[index], 0
         channels.append(Channel(index + 1, component.across, component.down, index))
-        for each in _by_pillow(plane[..., None], (component,), "4:4:4"):
+        blocks = _padded(plane, BLOCK, BLOCK)[..., None]
+        for each in _by_pillow(blocks, (component,), "4:4:4", progressive):
             if each.marker == QUANTISATION_TABLES:
                 tables.append(each._replace(data=bytes([index]) + each.data[1:]))
             elif each.marker == HUFFMAN_TABLES:
-                scans.append(each)
+                rounds[scans].append(each)
             elif each.marker == SCAN:
-                scans.append(each._replace(data=bytes([1, index + 1]) + each.data[2:]))
-    header = Frame(BASELINE, 8, pixels.shape[0], pixels.shape[1], tuple(channels)).segment()
-    segments = [*tables, header, *scans]
+                rounds[scans].append(each._replace(data=bytes([1, index + 1]) + each.data[2:]))
+                scans += 1
+    marker = PROGRESSIVE if progressive else BASELINE
+    header = Frame(marker, 8, pixels.shape[0], pixels.shape[1], tuple(channels)).segment()
+    segments = [*tables, header, *chain.from_iterable(rounds.values())]
     if stored.luma_and_chroma and len(channels) == Model.RGB:
         return segments
     version = (100).to_bytes(2).ljust(ADOBE_TRANSFORM_AT, b"\0")
@@ -118,7 +144,7 @@ def _planes(pixels: Array, stored: Quantisation) -> list[Array]:
     bands: list[list[Array]] = [[] for _ in stored.components]
     for top in range(0, len(pixels), _BAND_ROWS):
         values = pixels[top : top + _BAND_ROWS].astype(np.float32)
-        if stored.luma_and_chroma:
+        if stored.luma_and_chroma and len(bands) != Model.GREY:
             values[..., :3] = values[..., :3] @ _TO_YCBCR + _YCBCR_OF_BLACK
         if len(bands) == Model.CMYK:
             # Inks are stored inverted, but for the three that YCCK converts.

@@ -7,27 +7,29 @@ simplejpeg does not: below quality 96 it uses the less accurate transform, whate
 from dataclasses import replace
 from typing import BinaryIO
 
+import numpy as np
+
 from resamp.errors import Notice
-from resamp.files.codecs.common.quality import at_best_quality
+from resamp.files.codecs.common.quality import at_best_quality, has_full_chroma
+from resamp.files.codecs.jpeg.frame import Frame, quantisation_of
 from resamp.files.codecs.jpeg.metadata import segments_for
 from resamp.files.codecs.jpeg.segments import DENSITY, Segment, joined, split
 from resamp.files.formats import JPEG
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
+from resamp.image.raster import Raster
 from resamp.metadata.model import Metadata
+from resamp.metadata.quantisation import Quantisation
 
 DEFAULT_QUALITY = 90
-_FULL_CHROMA_FROM = 90
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
-    """Write a baseline JPEG, with the picture's own tables if it has any and no quality is set."""
+    """Write a JPEG, with the picture's own tables if it has any and no quality is set."""
     free = options.quality is None and options.max_bytes is None
     if free and picture.lossless and picture.source_format == JPEG.name:
         notice("wrote a lossy JPEG from a lossless one; PNG and TIFF lose nothing")
-    stored = picture.metadata.quantisation
-    if not free or (stored and len(stored.components) != picture.model):
-        stored = None
+    stored = _kept_tables(picture, options) if free else None
     metadata, video = _with_video(picture.metadata, options, notice)
     # JFIF declares three channels to be YCbCr. Beside four, it is only there for its density.
     if picture.model == Model.CMYK:
@@ -40,22 +42,36 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
         return joined(head + [each for each in coding if not DENSITY.holds(each)])
 
     if stored:
-        from resamp.files.codecs.jpeg.own_tables import encoded
-
-        stream.write(file_of(encoded(picture.arrays()[0], stored)))
+        stream.write(file_of(_with_tables(picture, stored, options)))
     else:
         if options.max_bytes is not None:  # Several qualities will be tried on the same pixels.
             picture = picture.with_arrays(picture.arrays())
 
         def at(quality: int) -> bytes:
-            return file_of(_at_quality(picture, quality))
+            return file_of(_at_quality(picture, quality, options))
 
         stream.write(at_best_quality(at, options, DEFAULT_QUALITY))
     stream.write(video)
 
 
-def _at_quality(picture: Picture, quality: int) -> list[Segment]:
-    if picture.model == Model.CMYK:
+def _kept_tables(picture: Picture, options: WriteOptions) -> Quantisation | None:
+    """The picture's own tables, if it has any that suit its channels and the chroma asked for."""
+    stored = picture.metadata.quantisation
+    if stored is None or len(stored.components) != picture.model:
+        return None
+    return stored.with_chroma(full=options.chroma == "444") if options.chroma else stored
+
+
+def _at_quality(picture: Picture, quality: int, options: WriteOptions) -> list[Segment]:
+    is_cmyk = picture.model == Model.CMYK
+    if is_cmyk:  # Inks have no chroma, unless --chroma has them coded as YCCK.
+        full_chroma = options.chroma != "420"
+    else:
+        full_chroma = picture.model == Model.GREY or has_full_chroma(options, quality)
+    if options.progressive or (is_cmyk and not full_chroma):
+        usual = _usual_tables(picture.model, quality, full_chroma)
+        return _with_tables(picture, usual, options)
+    if is_cmyk:
         from PIL import JpegImagePlugin  # noqa: F401 (Importing it registers the encoder.)
 
         from resamp.files.codecs.common import pillow
@@ -64,8 +80,26 @@ def _at_quality(picture: Picture, quality: int) -> list[Segment]:
         return split(data)[0]
     from resamp.files.codecs.jpeg.strips import encoded
 
-    full_chroma = quality >= _FULL_CHROMA_FROM or picture.model == Model.GREY
     return encoded(picture.frames[0], quality, full_chroma)
+
+
+def _usual_tables(model: Model, quality: int, full_chroma: bool) -> Quantisation:
+    """The tables that libjpeg uses at this quality, as read from a file of one pixel."""
+    from resamp.files.codecs.jpeg.strips import encoded
+
+    segments = encoded(Raster.of(np.zeros((1, 1, Model.RGB), np.uint8)), quality, True)
+    usual = quantisation_of(Frame.among(segments), segments)
+    assert usual
+    luma = usual.components[0]
+    if model == Model.CMYK and full_chroma:
+        return Quantisation((luma,) * model, luma_and_chroma=False)
+    return usual._replace(components=(*usual.components, luma)[:model]).with_chroma(full_chroma)
+
+
+def _with_tables(picture: Picture, tables: Quantisation, options: WriteOptions) -> list[Segment]:
+    from resamp.files.codecs.jpeg.own_tables import encoded
+
+    return encoded(picture.arrays()[0], tables, options.progressive)
 
 
 def _with_video(

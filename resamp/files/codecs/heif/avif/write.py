@@ -10,7 +10,7 @@ from resamp.arrays import convert_depth
 from resamp.errors import FileError, Notice
 from resamp.files.codecs.common import pillow
 from resamp.files.codecs.common.damage import library_encoding
-from resamp.files.codecs.common.quality import at_best_quality
+from resamp.files.codecs.common.quality import at_best_quality, has_full_chroma
 from resamp.files.codecs.heif.avif import editing
 from resamp.files.codecs.heif.properties import property_boxes
 from resamp.files.formats import AVIF
@@ -21,7 +21,7 @@ DEFAULT_QUALITY = 75
 
 _SPEED = 6
 _SRGB_PRIMARIES, _SRGB_CURVE = 1, 13  # their numbers in ITU-T H.273
-_FULL_CHROMA_FROM = 90
+_HIGHEST_LOSSY_QUALITY = 99  # for imagecodecs, whose lossless files are always 4:4:4
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
@@ -38,7 +38,7 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
         picture, deep = picture.mapped(lambda pixels: convert_depth(pixels, np.uint8)), False
     if deep and picture.bits not in (10, 12):
         notice("scaled 16-bit samples to the depth of AVIF, 12 bits")
-    coded = _exact(picture, options.lossless) if deep or options.lossless else _usual(picture)
+    coded = _exact(picture, options) if deep or options.lossless else _usual(picture, options)
     properties = list(property_boxes(picture.metadata))
     if picture.animated:
         for name, _ in properties:
@@ -56,13 +56,13 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     stream.write(at_best_quality(at, options, DEFAULT_QUALITY))
 
 
-def _chroma(picture: Picture, quality: int) -> str:
+def _chroma(picture: Picture, options: WriteOptions, quality: int) -> str:
     if picture.model == Model.GREY:
         return "4:0:0"
-    return "4:4:4" if quality >= _FULL_CHROMA_FROM else "4:2:0"
+    return "4:4:4" if has_full_chroma(options, quality) else "4:2:0"
 
 
-def _usual(picture: Picture) -> Callable[[int], bytes]:
+def _usual(picture: Picture, options: WriteOptions) -> Callable[[int], bytes]:
     """A function from a quality to the file that Pillow makes of an 8-bit picture."""
     frames, metadata = picture.arrays(), picture.metadata
     return lambda quality: pillow.encode(
@@ -70,7 +70,7 @@ def _usual(picture: Picture) -> Callable[[int], bytes]:
         frames,
         AVIF,
         quality=quality,
-        subsampling=_chroma(picture, quality),
+        subsampling=_chroma(picture, options, quality),
         speed=_SPEED,
         # libaom's output is the same for any number of threads but one.
         max_threads=max(2, threads.count()),
@@ -81,7 +81,7 @@ def _usual(picture: Picture) -> Callable[[int], bytes]:
     )
 
 
-def _exact(picture: Picture, lossless: bool) -> Callable[[int], bytes]:
+def _exact(picture: Picture, options: WriteOptions) -> Callable[[int], bytes]:
     """A function from a quality to the file that imagecodecs makes of a deep or lossless still."""
     from imagecodecs import avif_encode
 
@@ -89,15 +89,18 @@ def _exact(picture: Picture, lossless: bool) -> Callable[[int], bytes]:
     if pixels.dtype == np.uint16:
         bits = 10 if picture.bits == 10 else 12
         pixels = ((pixels * np.uint32(2**bits - 1) + 32767) // 65535).astype(np.uint16)
+    is_halved = options.chroma == "420" and not options.lossless
 
     def coded(quality: int) -> bytes:
+        quality = min(quality, _HIGHEST_LOSSY_QUALITY) if is_halved else quality
         workers = max(2, threads.count())
         with library_encoding(AVIF):
             data = avif_encode(
                 pixels,
-                100 if lossless else quality,
+                100 if options.lossless else quality,
                 speed=_SPEED,
                 bitspersample=bits,
+                pixelformat="yuv420" if is_halved else None,
                 primaries=_SRGB_PRIMARIES,
                 transfer=_SRGB_CURVE,
                 numthreads=workers,
