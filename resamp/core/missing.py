@@ -91,6 +91,7 @@ class Gaps:
             alpha=True,
             background=(0,) if self._missing_outside[channels[0]] else background,
             curves=tuple(curves[c] for c in channels if curves and c != self.alpha),
+            sharpen=0 if self.alpha in channels else sampling.sharpen,
         )
 
     def settle(self, method: Method) -> Method:

@@ -15,7 +15,7 @@ from resamp.errors import ResampError
 
 _SCAN_SAMPLES = 1 << 18
 _HEADROOM = 1 << 20  # more than any sum of weights can multiply a value by
-_LEAST_VISIBLE_ALPHA = 0.499  # less rounds to an integer alpha of zero
+LEAST_VISIBLE_ALPHA = 0.499  # less rounds to an integer alpha of zero
 
 
 def check_background(values: tuple[float, ...], channels: int, dtype: np.dtype[Any]) -> None:
@@ -66,7 +66,7 @@ class Pixels:
         self.within_16_bits = longest <= 2 and not (self.alpha or curves)
         gain = full_scale(self.result) / self.white
         # Where nothing will show, the colour would be noise divided by noise.
-        clear_below = -np.inf if self.result.kind == "f" else _LEAST_VISIBLE_ALPHA / gain
+        clear_below = -np.inf if self.result.kind == "f" else LEAST_VISIBLE_ALPHA / gain
         conversion = Conversion(
             self.work, self.white, gain, curves, self.colours, self.alpha, clear_below
         )

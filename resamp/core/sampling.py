@@ -15,7 +15,8 @@ class Sampling:
 
     `background` is in the image's own units: one value, or one for each channel. `curves`, one
     or one for each colour channel, switch on linear light. `dtype` is the result's, scaled so
-    that white stays white; None keeps the image's.
+    that white stays white; None keeps the image's. `sharpen` is the amount of an unsharp mask,
+    which the pipeline applies to what the core has drawn.
     """
 
     edge: Edge = "mirror"
@@ -25,3 +26,4 @@ class Sampling:
     curves: tuple[Curve, ...] = ()
     anti_ring: bool = False
     dtype: np.dtype[Any] | None = None
+    sharpen: float = 0

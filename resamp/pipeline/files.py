@@ -47,7 +47,9 @@ def deepening(source: Header | Picture, recipe: Recipe) -> "Deepening | None":
 def changes_nothing(header: Header, length: int, recipe: Recipe) -> bool:
     """Whether a file of `length` bytes is already what the recipe asks for, in its own format."""
     limit = recipe.writing.max_bytes
-    asks_for_change = recipe.depth or recipe.writing != WriteOptions(max_bytes=limit)
+    asks_for_change = (
+        recipe.sharpen or recipe.depth or recipe.writing != WriteOptions(max_bytes=limit)
+    )
     # Only a TIFF has a declaration for `none` to remove.
     asks_for_nodata = recipe.nodata is not None and (
         recipe.nodata != "none" or header.format is TIFF
@@ -62,7 +64,7 @@ def changes_nothing(header: Header, length: int, recipe: Recipe) -> bool:
 def load(file: ImageFile, recipe: Recipe, notice: Notice) -> Picture:
     """Decode or stream a file that `output_shapes` has accepted."""
     file.take_as_missing(recipe.nodata)
-    keep_palette = recipe.only_moves_pixels
+    keep_palette = recipe.keeps_samples
     # An adaptive method surveys a whole volume, and reads a pixel's channels one by one.
     is_surveyed = file.header.stack and recipe.method.adaptive
     as_slices = bool(is_surveyed or deepening(file.header, recipe))
@@ -107,8 +109,9 @@ def _with_metadata_moved(picture: Picture, recipe: Recipe) -> Picture:
     is_turn_or_left_alone = recipe.operation.only_moves_pixels or recipe.operation.leaves_alone(
         picture.sizes[0]
     )
-    if movements[picture.sizes[0]].is_identity and not is_turn_or_left_alone:
-        # `zoom -s 1` is how a file is coded anew, with the format's usual settings.
+    # `zoom -s 1` is how a file is coded anew, with the format's usual settings.
+    is_coded_anew = movements[picture.sizes[0]].is_identity and not is_turn_or_left_alone
+    if is_coded_anew or recipe.sharpen:
         metadata = replace(metadata, quantisation=None)
     return replace(picture, metadata=metadata, pages=pages)
 

@@ -14,7 +14,7 @@ import numpy as np
 from resamp.choices import Edge
 from resamp.core.method import Method
 from resamp.core.resize.grid import all_shrink
-from resamp.core.resize.zoom import zoom_raster
+from resamp.core.resize.zoom import padded, zoom_raster
 from resamp.core.sampling import Sampling
 from resamp.errors import ResampError
 from resamp.geometry.movement import Movement
@@ -79,13 +79,17 @@ class Operation(ABC):
 
     @abstractmethod
     def raster(self, frame: Frame, method: Method, sampling: Sampling) -> Raster:
-        """The result, to be computed as it is read."""
+        """The result without any bars, of which any run of rows can be computed as it is read."""
 
     def planes(
         self, slices: Sequence[Samples], depths: Depths, method: Method, sampling: Sampling
     ) -> list[Raster]:
         """The same for a volume, whose depth changes too."""
         raise ResampError("only a zoom can change a volume's depth")
+
+    def with_bars(self, result: Raster, frame: Frame, sampling: Sampling) -> Raster:
+        """A result, or one of its planes, on its whole canvas."""
+        return result
 
 
 @dataclass(frozen=True)
@@ -135,6 +139,9 @@ class Zoom(Operation):
         return zoom_volume(
             slices, depths, self.sizing.layout(slices[0].shape[:2]), method, sampling
         )
+
+    def with_bars(self, result: Raster, frame: Frame, sampling: Sampling) -> Raster:
+        return padded(result, self._layout(frame), frame.samples, sampling)
 
     def _layout(self, frame: Frame) -> Layout:
         """Where the result lies among the samples that were decoded."""

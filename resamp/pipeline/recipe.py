@@ -40,5 +40,10 @@ class Recipe:
 
     @property
     def only_moves_pixels(self) -> bool:
-        """Whether no arithmetic is done on samples, so that they may be a palette's indices."""
+        """Whether the resampling does no arithmetic."""
         return self.method.copies or self.operation.only_moves_pixels
+
+    @property
+    def keeps_samples(self) -> bool:
+        """Whether no arithmetic is done on samples, so that they may be a palette's indices."""
+        return self.only_moves_pixels and not self.sharpen

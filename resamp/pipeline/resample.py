@@ -151,4 +151,5 @@ def _sampling(picture: Picture, recipe: Recipe, notice: Notice) -> Sampling:
         alpha=picture.alpha and not plain_alpha,
         curves=curves,
         anti_ring=recipe.anti_ring,
+        sharpen=recipe.sharpen,
     )

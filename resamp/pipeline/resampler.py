@@ -1,4 +1,4 @@
-"""Resampling one frame, or one volume: band by band if need be, and around missing samples."""
+"""One frame or volume: each band alone if need be, around missing samples, and then sharpened."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -61,13 +61,30 @@ class Resampler:
 
     def _around_missing(self, images: Sequence[Samples], sampling: Sampling) -> list[Raster]:
         if self.missing is None:
-            return self._operated_on(images, sampling)
+            return self._finished(images, sampling)
         from resamp.core.missing import Gaps, around_gaps
 
         outside_is_missing = self.recipe.background is None
         gaps = Gaps(images, self.missing.value, self.missing.masks, outside_is_missing, sampling)
         settled = replace(self, method=gaps.settle(self.method)) if self.adapts(images[0]) else self
-        return around_gaps(settled._operated_on, gaps, self.recipe.only_moves_pixels)
+        return around_gaps(settled._finished, gaps, self.recipe.keeps_samples)
+
+    def _finished(self, images: Sequence[Samples], sampling: Sampling) -> list[Raster]:
+        """Bars come last, so that they are not sharpened as an edge of the picture."""
+        draw = self._sharpened if sampling.sharpen else self._operated_on
+        operation, frame = self.recipe.operation, self._frame(images[0])
+        return [operation.with_bars(each, frame, sampling) for each in draw(images, sampling)]
+
+    def _sharpened(self, images: Sequence[Samples], sampling: Sampling) -> list[Raster]:
+        from resamp.core.resize.sharpening import sharpened, unrounded
+
+        # A whole tile of a repeating pattern must still join up with the next.
+        size, operation = self.picture.sizes[self.number], self.recipe.operation
+        is_tile = sampling.edge == "wrap" and operation.movement(size).keeps_frame
+        return [
+            sharpened(each, images[0], sampling, "wrap" if is_tile else "mirror")
+            for each in self._operated_on(images, unrounded(images[0], sampling))
+        ]
 
     def _operated_on(self, images: Sequence[Samples], sampling: Sampling) -> list[Raster]:
         operation, method = self.recipe.operation, self.method

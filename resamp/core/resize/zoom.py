@@ -25,15 +25,15 @@ _ROW_GROUP = 8  # The engines filter this many rows together.
 
 
 def zoom_raster(image: Sliceable, layout: Layout, method: Method, sampling: Sampling) -> Raster:
-    """Resize a (height, width, channels) image."""
+    """Resize a (height, width, channels) image. `padded` adds any bars that the layout has."""
     rows, columns, antialias = layout.rows, layout.columns, sampling.antialias
     if is_copied((rows, columns), method):
-        return _padded(nearest_zoom(image, rows, columns, sampling), layout, image, sampling)
+        return nearest_zoom(image, rows, columns, sampling)
     source = Source.of(image, sampling)
     if not all_shrink((rows, columns), antialias):
         method = settle(method, [image], sampling)
     elif not sampling.anti_ring and suits_one_pass(rows, columns, image.shape[2]):
-        return _padded(_in_one_pass(source, rows, columns, method), layout, image, sampling)
+        return _in_one_pass(source, rows, columns, method)
     draw = grid_reader(source, rows, columns, method, antialias)
     return drawn(image, layout, sampling, source.pixels, draw, lambda: [source])
 
@@ -72,8 +72,7 @@ def drawn(
 
     band = _band_height(rows, columns, image.shape[2])
     band = min(band, most_rows or band)
-    raster = resampled(image, sampling, (rows.size, columns.size), band, render)
-    return _padded(raster, layout, image, sampling)
+    return resampled(image, sampling, (rows.size, columns.size), band, render)
 
 
 def _in_one_pass(source: Source, rows: Span, columns: Span, method: Method) -> Raster:
@@ -97,7 +96,7 @@ def _band_height(rows: Span, columns: Span, channels: int) -> int:
     )
 
 
-def _padded(inner: Raster, layout: Layout, image: Sliceable, sampling: Sampling) -> Raster:
+def padded(inner: Raster, layout: Layout, image: Sliceable, sampling: Sampling) -> Raster:
     """Place a raster on its canvas, which may be larger."""
     if layout.shape == inner.shape[:2]:
         return inner
