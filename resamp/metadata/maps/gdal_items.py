@@ -3,10 +3,10 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from resamp.metadata.xmp.packet import UnreadableError
+from resamp.metadata.xml_parser import Listener, UnreadableError, parse
 
 _ROOT, _ITEM = "GDALMetadata", "Item"
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
@@ -38,10 +38,10 @@ class Items:
         """Raises UnreadableError unless it is GDAL's XML, well-formed and without a DTD."""
         declaration = _DECLARATION.match(data)
         body = data[declaration.end() if declaration else 0 :].rstrip(b"\0")
-        try:
-            return _Parser().parse(body, "utf-8")
-        except UnreadableError:  # GDAL stores whatever bytes it is given.
-            return _Parser().parse(body, "iso-8859-1")
+        found = parse(body, _Collector, fragment=True)
+        if f"<{_ROOT}".encode() not in body:
+            raise UnreadableError("is not GDAL's")
+        return Items(tuple(found.items), found.encoding, found.had_more)
 
     def to_bytes(self) -> bytes:
         """The XML, laid out as GDAL does."""
@@ -86,40 +86,27 @@ def _number(text: str) -> float:
         return math.nan
 
 
-@dataclass
-class _Parser:
-    """Collects the items from Expat's events."""
+class _Collector(Listener):
+    """Collects the plain items."""
 
-    _open: list[str] = field(default_factory=list)
-    _items: list[Item] = field(default_factory=list)
-    _attributes: dict[str, str] | None = None  # those of the plain item that is open
-    _text: list[str] = field(default_factory=list)
-    _had_more: bool = False
+    def __init__(self, encoding: str) -> None:
+        self.encoding, self.had_more = encoding, False
+        self.items: list[Item] = []
+        self._open: list[str] = []
+        self._attributes: dict[str, str] | None = None  # those of the plain item that is open
+        self._text: list[str] = []
 
-    def parse(self, body: bytes, encoding: str) -> Items:
-        from xml.parsers import expat
-
-        parser = expat.ParserCreate(encoding)
-        parser.StartElementHandler, parser.EndElementHandler = self._begin, self._end
-        parser.CharacterDataHandler = self._text.append
-        try:
-            # Inside an element of our own a DTD is a syntax error, so there can be no entities.
-            parser.Parse(b"<tag>" + body + b"</tag>", True)
-        except expat.ExpatError as error:
-            raise UnreadableError from error
-        if f"<{_ROOT}".encode() not in body:
-            raise UnreadableError
-        return Items(tuple(self._items), encoding, self._had_more)
-
-    def _begin(self, name: str, attributes: dict[str, str]) -> None:
+    def begin(self, name: str, attributes: dict[str, str], at: int) -> None:
         self._open.append(name)
         self._text.clear()
-        path = self._open[1:4]
-        self._attributes = attributes if path == [_ROOT, _ITEM] else None
-        self._had_more |= path not in ([], [_ROOT], [_ROOT, _ITEM])
+        self._attributes = attributes if self._open == [_ROOT, _ITEM] else None
+        self.had_more |= self._open not in ([_ROOT], [_ROOT, _ITEM])
 
-    def _end(self, name: str) -> None:
+    def text(self, text: str) -> None:
+        self._text.append(text)
+
+    def end(self, name: str, at: int) -> None:
         self._open.pop()
         if self._attributes is not None:
-            self._items.append(Item(self._attributes, "".join(self._text)))
+            self.items.append(Item(self._attributes, "".join(self._text)))
         self._attributes = None

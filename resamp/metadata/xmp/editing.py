@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from resamp.metadata.parts import STALE, Part
-from resamp.metadata.xmp.packet import Packet, UnreadableError, as_utf8
+from resamp.metadata.xml_parser import UnreadableError
+from resamp.metadata.xmp.packet import Packet, as_utf8
 
 
 class Rule(NamedTuple):

@@ -8,19 +8,15 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
+from resamp.metadata.xml_parser import MALFORMED, Listener, UnreadableError, parse
 from resamp.metadata.xmp.namespaces import customary_prefix
 
 _WRAPPERS = ("rdf:RDF", "rdf:Description", "rdf:Bag", "rdf:Seq", "rdf:Alt")
-_DEEPEST = 100
 _PLACES = 15  # on either side of the point, which keeps later arithmetic finite
-_OPENING, _CLOSING = b"<packet>", b"</packet>"
 _ATTRIBUTE = rb"""\s+([^\s=]+)\s*=\s*("[^"]*"|'[^']*')"""
 _START_TAG = rb"<[^\s/>]+(?:%b)*\s*/?>" % _ATTRIBUTE
-
-
-class UnreadableError(Exception):
-    """The packet is not XML that may be parsed."""
 
 
 @dataclass
@@ -117,10 +113,10 @@ def as_utf8(data: bytes) -> bytes:
 
 
 def _tree(data: bytes) -> Property:
-    try:
-        return _Parser(data, "utf-8").parse()
-    except UnreadableError:  # Some writers put a caption in their own code page.
-        return _Parser(data, "iso-8859-1").parse()
+    preamble = re.match(rb"[^<]*(?:<\?xml\s[^>]*>)?", data)
+    start = preamble.end() if preamble else 0
+    body = data[start : data.rfind(b">") + 1]
+    return parse(body, partial(_Builder, data, start), fragment=True).root
 
 
 @dataclass
@@ -133,42 +129,18 @@ class _Open:
     text: list[str] = field(default_factory=list)
 
 
-class _Parser:
-    """Builds the tree from Expat's events."""
+class _Builder(Listener):
+    """Builds the tree of a packet whose XML starts at `start`."""
 
-    def __init__(self, data: bytes, encoding: str) -> None:
-        from xml.parsers import expat
+    def __init__(self, data: bytes, start: int, encoding: str) -> None:
+        self._data, self._start, self._encoding = data, start, encoding
+        self.root = Property("")
+        self._open = [_Open(self.root, {})]
 
-        self._data, self._encoding = data, encoding
-        self._expat, self._error = expat.ParserCreate(encoding), expat.ExpatError
-        preamble = re.match(rb"[^<]*(?:<\?xml\s[^>]*>)?", data)
-        self._start = preamble.end() if preamble else 0
-        self._root = Property("")
-        self._open: list[_Open] = []
-
-    def parse(self) -> Property:
-        self._expat.StartElementHandler = self._begin
-        self._expat.EndElementHandler = self._end
-        self._expat.CharacterDataHandler = lambda text: self._open[-1].text.append(text)
-        body = self._data[self._start : self._data.rfind(b">") + 1]
-        try:
-            # Inside an element of our own a DTD is a syntax error, so there can be no entities.
-            self._expat.Parse(_OPENING + body + _CLOSING, True)
-        except self._error as error:
-            raise UnreadableError from error
-        return self._root
-
-    @property
-    def _position(self) -> int:
-        return self._expat.CurrentByteIndex - len(_OPENING) + self._start
-
-    def _begin(self, name: str, attributes: dict[str, str]) -> None:
-        if not self._open:
-            self._open.append(_Open(self._root, {}))
-            return
-        tag = re.compile(_START_TAG).match(self._data, self._position)
-        if not tag or len(self._open) > _DEEPEST:
-            raise UnreadableError
+    def begin(self, name: str, attributes: dict[str, str], at: int) -> None:
+        tag = re.compile(_START_TAG).match(self._data, self._start + at)
+        if not tag:
+            raise UnreadableError(MALFORMED)
         owner, namespaces = self._open[-1].owner, self._open[-1].namespaces
         declared = {
             key.partition(":")[2]: uri
@@ -188,12 +160,15 @@ class _Parser:
                 owner.children.append(Property(name, attributes[key], found.span(), inside_quotes))
         self._open.append(_Open(owner, namespaces, is_wrapper))
 
-    def _end(self, name: str) -> None:
-        closed = self._open.pop()
+    def text(self, text: str) -> None:
+        self._open[-1].text.append(text)
+
+    def end(self, name: str, at: int) -> None:
+        closed, at = self._open.pop(), self._start + at
         start, end = closed.owner.span
         if not closed.is_wrapper and not self._data.endswith(b"/>", start, end):
-            closed.owner.text, closed.owner.text_span = "".join(closed.text), (end, self._position)
-            closed.owner.span = (start, self._data.index(b">", self._position) + 1)
+            closed.owner.text, closed.owner.text_span = "".join(closed.text), (end, at)
+            closed.owner.span = (start, self._data.index(b">", at) + 1)
 
 
 def _resolved(name: str, namespaces: dict[str, str]) -> str:

@@ -6,9 +6,9 @@ The two are merged on reading, so that the rest of resamp, and every other forma
 import hashlib
 import re
 import struct
-from xml.parsers import expat
 
 from resamp.files.codecs.jpeg.segments import EXTENDED_XMP, XMP, Segment
+from resamp.metadata.xml_parser import Listener, UnreadableError, parse
 
 _PIECE = struct.Struct(">32sII")  # the extension's digest and length, and this piece's offset
 _RDF = b"http://www.w3.org/1999/02/22-rdf-syntax-ns#"
@@ -73,33 +73,13 @@ def with_description(packet: bytes, description: bytes) -> bytes:
 def _descriptions(packet: bytes) -> list[bytes]:
     """The children of `rdf:RDF`, each declaring the namespaces that it inherited."""
     packet = packet.rstrip(b"\0")
-    parser = expat.ParserCreate()
-    inherited: dict[str, str] = {}
-    path: list[str] = []
-    starts: list[tuple[int, str]] = []
-    ends: list[int] = []
-
-    def enter(name: str, attributes: dict[str, str]) -> None:
-        if "rdf:RDF" not in path[:2]:
-            inherited.update({k: v for k, v in attributes.items() if k.startswith("xmlns:")})
-        elif path[-1] == "rdf:RDF":
-            missing = {key: uri for key, uri in inherited.items() if key not in attributes}
-            declarations = (f' {key}="{_escaped(uri)}"' for key, uri in missing.items())
-            starts.append((parser.CurrentByteIndex, "".join(declarations)))
-        path.append(name)
-
-    def leave(name: str) -> None:
-        if path.pop() == "rdf:RDF":
-            ends.append(parser.CurrentByteIndex)
-
-    parser.StartElementHandler, parser.EndElementHandler = enter, leave
-    # XMP has no document type, whose entities could grow without bound.
-    if b"<!DOCTYPE" in packet or b"\0" in packet:
+    if b"\0" in packet:  # It is in UTF-16, into which nothing can be spliced.
         return []
     try:
-        parser.Parse(packet, True)
-    except (expat.ExpatError, LookupError, ValueError):  # The last two are for its encoding.
+        outline = parse(packet, lambda _: _Outline())
+    except UnreadableError:
         return []
+    starts, ends = outline.starts, outline.ends
     if len(ends) != 1 or not starts:
         return []
     descriptions = []
@@ -108,6 +88,29 @@ def _descriptions(packet: bytes) -> list[bytes]:
         assert name
         descriptions.append(name[0] + declarations.encode() + packet[name.end() : end].rstrip())
     return descriptions
+
+
+class _Outline(Listener):
+    """Where each child of `rdf:RDF` starts, with the declarations it lacks, and where they end."""
+
+    def __init__(self) -> None:
+        self.starts: list[tuple[int, str]] = []
+        self.ends: list[int] = []
+        self._inherited: dict[str, str] = {}
+        self._path: list[str] = []
+
+    def begin(self, name: str, attributes: dict[str, str], at: int) -> None:
+        if "rdf:RDF" not in self._path[:2]:
+            self._inherited |= {k: v for k, v in attributes.items() if k.startswith("xmlns:")}
+        elif self._path[-1] == "rdf:RDF":
+            missing = {key: uri for key, uri in self._inherited.items() if key not in attributes}
+            declarations = (f' {key}="{_escaped(uri)}"' for key, uri in missing.items())
+            self.starts.append((at, "".join(declarations)))
+        self._path.append(name)
+
+    def end(self, name: str, at: int) -> None:
+        if self._path.pop() == "rdf:RDF":
+            self.ends.append(at)
 
 
 def _escaped(text: str) -> str:

@@ -19,7 +19,7 @@ from resamp.metadata.maps.facts import Bands, MapFacts
 from resamp.metadata.maps.gdal_items import Item, Items
 from resamp.metadata.model import NODATA, Metadata, Nodata
 from resamp.metadata.parts import STALE, Part
-from resamp.metadata.xmp.packet import UnreadableError
+from resamp.metadata.xml_parser import UnreadableError
 
 _LONGEST_NUMBER = 400  # the largest double, written without an exponent
 # How programs built with Microsoft's C library print what is not finite.

@@ -1,24 +1,20 @@
-"""XML as a tree that keeps its own prefixes, parsed without a DTD and so without entities."""
+"""XML as a tree that keeps its own prefixes."""
 
 from collections.abc import Callable
-from typing import NoReturn
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
-from xml.parsers import expat
 
 from resamp.files.codecs.tiff.microscopy.series import UnusableError
+from resamp.metadata.xml_parser import Listener, UnreadableError, parse
 
-_DEEPEST = 100
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>'
 
 
 def parsed(data: bytes) -> Element:
     """The root element."""
-    for encoding in ("utf-8", "iso-8859-1"):  # Some writers put a name in their own code page.
-        try:
-            return _tree(data.strip(), encoding)
-        except expat.ExpatError:
-            continue
-    raise UnusableError("is not well-formed XML")
+    try:
+        return parse(data.strip(), lambda _: _Builder()).tree.close()
+    except UnreadableError as error:
+        raise UnusableError(str(error)) from None
 
 
 def serialised(root: Element) -> bytes:
@@ -62,26 +58,18 @@ def prune(root: Element, is_unwanted: Callable[[Element], bool]) -> bool:
     return found
 
 
-def _tree(data: bytes, encoding: str) -> Element:
-    builder, parser, depth = TreeBuilder(insert_comments=True), expat.ParserCreate(encoding), 0
+class _Builder(Listener):
+    def __init__(self) -> None:
+        self.tree = TreeBuilder(insert_comments=True)
 
-    def begin(name: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
-        depth += 1
-        if depth > _DEEPEST:
-            raise UnusableError("is nested too deeply")
-        builder.start(name, attributes)
+    def begin(self, name: str, attributes: dict[str, str], at: int) -> None:
+        self.tree.start(name, attributes)
 
-    def end(name: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(name)
+    def end(self, name: str, at: int) -> None:
+        self.tree.end(name)
 
-    def refuse(*_: object) -> NoReturn:
-        raise UnusableError("has a DTD")
+    def text(self, text: str) -> None:
+        self.tree.data(text)
 
-    parser.StartElementHandler, parser.EndElementHandler = begin, end
-    parser.CharacterDataHandler, parser.CommentHandler = builder.data, builder.comment
-    parser.StartDoctypeDeclHandler = refuse
-    parser.Parse(data, True)
-    return builder.close()
+    def comment(self, text: str) -> None:
+        self.tree.comment(text)

@@ -97,11 +97,12 @@ def test_a_sensor_model_is_dropped(cli):
         ("no XML", "malformed"),
         (
             "<GDALMetadata><Item>" + "<a>" * 5000 + "</a>" * 5000 + "</Item></GDALMetadata>",
-            "tables",
+            "malformed",
         ),
+        ("<GDALMetadata><Item><a/></Item></GDALMetadata>", "tables"),
         ('<GDALMetadata><Item sample="0" role="scale">big</Item></GDALMetadata>', "not finite"),
     ],
-    ids=["entity", "cut", "text", "deep", "word"],
+    ids=["entity", "cut", "text", "deep", "nested", "word"],
 )
 def test_bad_xml_is_dropped_with_a_notice(cli, xml, words):
     Path("in.tif").write_bytes(tagged(noise(8, 8), (42112, "s", 0, xml)))
