@@ -6,10 +6,19 @@ import struct
 from dataclasses import replace
 from typing import Protocol
 
-from resamp.metadata.exif import INTEROPERABILITY, PHOTO, Directory, Entry, Exif, as_ratio
+from resamp.metadata.directories import (
+    INTEROPERABILITY,
+    LONG,
+    PHOTO,
+    RATIONAL,
+    SHORT,
+    Directory,
+    Entry,
+    as_ratio,
+)
+from resamp.metadata.exif import Exif
 from resamp.metadata.xmp.packet import Packet, Property, number_from
 
-_SHORT, _LONG, _RATIONAL = 3, 4, 5
 _MOST_NUMBERS = 4
 
 # Each name's tag, and the directory that holds it.
@@ -67,11 +76,11 @@ class ExifFields:
         if not isinstance(old := directory.get(code), Entry):
             return
         if name.endswith("Resolution"):
-            kind, values = _RATIONAL, [term for each in numbers for term in as_ratio(each)]
+            kind, values = RATIONAL, [term for each in numbers for term in as_ratio(each)]
         else:
             values = [min(round(each), 2**32 - 1) for each in numbers]
-            kind = _SHORT if old.kind == _SHORT and max(values) < 2**16 else _LONG
-        layout = f"<{len(values)}{'H' if kind == _SHORT else 'I'}"
+            kind = SHORT if old.kind == SHORT and max(values) < 2**16 else LONG
+        layout = f"<{len(values)}{'H' if kind == SHORT else 'I'}"
         directory[code] = Entry(kind, struct.pack(layout, *values))
 
     def remove(self, name: str) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from resamp.arrays import Array, full_scale, store
 from resamp.errors import Notice
 from resamp.image.picture import Model, Picture
-from resamp.metadata.exif import PHOTO, Entry
+from resamp.metadata.directories import PHOTO, Entry
 from resamp.metadata.model import Metadata
 
 _RANGE_AT, _NARROW, _FULL = 3, b"\0", b"\1"  # the last byte of `cICP`

@@ -8,7 +8,8 @@ from resamp.files.formats import JPEG, TIFF, Format, Holds
 from resamp.image.pages import OTHER_PAGES
 from resamp.image.picture import Picture
 from resamp.metadata import photoshop
-from resamp.metadata.exif import DESCRIPTION, PHOTO, Entry, Exif
+from resamp.metadata.directories import PHOTO, Entry
+from resamp.metadata.exif import DESCRIPTION, Exif
 from resamp.metadata.following import resized, with_xmp_edited
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part, notices

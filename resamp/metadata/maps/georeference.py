@@ -6,7 +6,7 @@ import numpy as np
 
 from resamp.arrays import Array
 from resamp.geometry.movement import Movement
-from resamp.metadata.exif import Entry
+from resamp.metadata.directories import Entry
 from resamp.metadata.parts import Part
 
 COORDINATES = "the GeoTIFF coordinates"

@@ -17,7 +17,8 @@ from resamp.files.codecs.tiff.structure import ASCII, BYTE, LONG8, UNDEFINED, UT
 from resamp.files.formats import TIFF
 from resamp.image.picture import Model
 from resamp.metadata import photoshop
-from resamp.metadata.exif import DESCRIPTION, Entry, Exif
+from resamp.metadata.directories import Entry
+from resamp.metadata.exif import DESCRIPTION, Exif
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import STALE, Part, TrueWhile
 

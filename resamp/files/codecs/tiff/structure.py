@@ -15,8 +15,8 @@ from resamp.files.codecs.common.damage import DamageError, TruncatedError, Unsup
 from resamp.files.codecs.common.limits import MOST_FRAMES, require_at_most
 from resamp.files.codecs.common.streams import length_of, read_at
 from resamp.files.codecs.tiff import tags
-from resamp.metadata.exif import Directory as Entries
-from resamp.metadata.exif import Entry
+from resamp.metadata.directories import Directory as Entries
+from resamp.metadata.directories import Entry
 
 BAD_DIRECTORY = "a page's directory is invalid"
 MOST_TAGS, MOST_TAGS_IN_DIRECTORY = 5_000_000, 4096

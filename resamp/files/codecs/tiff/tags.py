@@ -1,6 +1,7 @@
 """What each TIFF tag means to us: storage, something to carry, or something that goes stale."""
 
-from resamp.metadata.exif import DESCRIPTION, GPS, ORIENTATION, PHOTO
+from resamp.metadata.directories import GPS, PHOTO
+from resamp.metadata.exif import DESCRIPTION, ORIENTATION
 
 SUBFILE_TYPE, WIDTH, HEIGHT, BITS, COMPRESSION, PHOTOMETRIC = 254, 256, 257, 258, 259, 262
 FILL_ORDER, STRIP_OFFSETS, SAMPLES, ROWS_PER_STRIP, STRIP_LENGTHS = 266, 273, 277, 278, 279

@@ -34,7 +34,8 @@ from resamp.files.options import WriteOptions
 from resamp.files.spool import spooled
 from resamp.image.pages import parted
 from resamp.image.picture import Model, Picture
-from resamp.metadata.exif import DESCRIPTION, Directory, Entry, as_ratio
+from resamp.metadata.directories import Directory, Entry, as_ratio
+from resamp.metadata.exif import DESCRIPTION
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import STALE, Part, notices
 from resamp.metadata.photoshop import resource_block

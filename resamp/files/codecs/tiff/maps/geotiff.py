@@ -7,7 +7,7 @@ import numpy as np
 from resamp.arrays import Array
 from resamp.files.codecs.tiff import tags
 from resamp.files.codecs.tiff.structure import ASCII, DOUBLE, SHORT, Directory, Structure
-from resamp.metadata.exif import Entry
+from resamp.metadata.directories import Entry
 from resamp.metadata.maps.georeference import Georeference
 from resamp.metadata.parts import Part
 

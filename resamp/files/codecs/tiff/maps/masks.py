@@ -19,7 +19,7 @@ from resamp.files.codecs.tiff.structure import LONG, SHORT, numbers_entry
 from resamp.image.blocks import Blocks
 from resamp.image.picture import Picture
 from resamp.image.raster import Raster
-from resamp.metadata.exif import Directory
+from resamp.metadata.directories import Directory
 
 _BLOCKS_REMEMBERED = 4  # One block of a mask serves several of its page's.
 

@@ -9,7 +9,7 @@ from resamp.files.codecs.tiff.maps.geotiff import entries_of
 from resamp.files.codecs.tiff.structure import ASCII
 from resamp.image.nodata import as_sample, as_text
 from resamp.image.picture import Picture
-from resamp.metadata.exif import Entry
+from resamp.metadata.directories import Entry
 from resamp.metadata.maps.facts import Bands
 from resamp.metadata.model import NODATA
 from resamp.metadata.parts import STALE, Part

@@ -20,7 +20,7 @@ from resamp.files.codecs.tiff.microscopy.calibration import (
 )
 from resamp.files.codecs.tiff.microscopy.imagej import COUNTS, ImageJ, has_unit, pixel_of
 from resamp.files.codecs.tiff.microscopy.outcome import Outcome
-from resamp.metadata.exif import Entry
+from resamp.metadata.directories import Entry
 from resamp.metadata.parts import STALE, Part
 
 _FUNCTION = re.compile(r"cf|c\d{1,2}|vunit|zeroclip")  # from a sample to the value that it means

@@ -27,7 +27,8 @@ from resamp.files.codecs.tiff.microscopy.reading import stack_of
 from resamp.files.codecs.tiff.microscopy.series import RESOLUTION_UNITS, Series, is_placeholder
 from resamp.files.codecs.tiff.structure import ASCII, RATIONAL, REPEATED, SHORT, numbers_entry
 from resamp.image.picture import Picture
-from resamp.metadata.exif import DESCRIPTION, Directory, Entry
+from resamp.metadata.directories import Directory, Entry
+from resamp.metadata.exif import DESCRIPTION
 from resamp.metadata.parts import STALE, Part
 from resamp.metadata.stack import Description, Stack
 
