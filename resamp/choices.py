@@ -20,3 +20,6 @@ DEPTHS: tuple[Depth, ...] = get_args(Depth)
 CHROMAS: tuple[Chroma, ...] = get_args(Chroma)
 PROFILES: tuple[Profile, ...] = get_args(Profile)
 AXES = "TZCYX"  # the letters of --axes: time, depth, channel, down and across
+
+# PNG and BMP count whole pixels to the metre, and so hold no resolution far beyond these.
+LEAST_DPI, MOST_DPI = 0.1, 1_000_000

@@ -171,9 +171,11 @@ def _dpi(text: str) -> choices.DpiChoice:
     word = text.strip().lower()
     if word == "scale":
         return "scale"
-    if not re.search(r"\d", word) or (dpi := parse_number(re.sub(r"[dp]pi$", "", word))) <= 0:
-        raise ValueError(f"{text!r} is neither scale nor a resolution above zero, such as 300")
-    return float(dpi)
+    dpi = float(parse_number(re.sub(r"[dp]pi$", "", word))) if re.search(r"\d", word) else 0
+    if not choices.LEAST_DPI <= dpi <= choices.MOST_DPI:
+        limits = f"from {choices.LEAST_DPI} to {choices.MOST_DPI:,}"
+        raise ValueError(f"{text!r} is neither scale nor a resolution {limits}, such as 300")
+    return dpi
 
 
 def _sharpening(text: str) -> float:

@@ -31,7 +31,7 @@ def write(
     cannot hold is an error. The stream need not be seekable.
     """
     _check_options(format, options, notice)
-    given, picture = picture, adapted(picture, format, options.strip, matte, depth_asked, notice)
+    given, picture = picture, adapted(picture, format, options, matte, depth_asked, notice)
     check_size(format, picture.sizes, 4 if picture.alpha else picture.frames[0].shape[2])
     options = _staying_lossless(picture, format, options, notice)
     if given.metadata.nodata:

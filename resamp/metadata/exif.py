@@ -25,8 +25,9 @@ from resamp.metadata.directories import (
 PREFIX = b"Exif\0\0"
 
 DESCRIPTION, ORIENTATION = 270, 274
-_X_RESOLUTION, _Y_RESOLUTION, _UNIT = 282, 283, 296
-_INCH, _CENTIMETRE = 2, 3  # units of resolution
+RESOLUTION_TAGS = _X_RESOLUTION, _Y_RESOLUTION, _UNIT = 282, 283, 296
+INCH, _CENTIMETRE = 2, 3  # units of resolution
+DPI_PER_UNIT: dict[float, float] = {INCH: 1.0, _CENTIMETRE: 2.54}
 _FURTHEST_MAKER_NOTE = 1 << 13
 # These makers count offsets from the start of the note, so it may stand anywhere.
 _MOVABLE_NOTES = (b"Apple iOS", b"FUJIFILM", b"Nikon\0\2", b"OLYMPUS\0", b"OM SYSTEM", b"PENTAX \0")
@@ -78,7 +79,7 @@ class Exif:
     def dpi(self) -> tuple[float, float] | None:
         """The resolution tags as dots per inch, across and down."""
         across, down = self._number(_X_RESOLUTION), self._number(_Y_RESOLUTION)
-        scale = {_INCH: 1.0, _CENTIMETRE: 2.54}.get(int(self._number(_UNIT) or _INCH))
+        scale = DPI_PER_UNIT.get(int(self._number(_UNIT) or INCH))
         return (across * scale, down * scale) if across and down and scale else None
 
     @property
@@ -105,12 +106,12 @@ class Exif:
 
     def without_dpi(self) -> "Exif":
         """A copy without the resolution tags."""
-        return self.without(_X_RESOLUTION, _Y_RESOLUTION, _UNIT)
+        return self.without(*RESOLUTION_TAGS)
 
     def with_dpi(self, dpi: tuple[float, float]) -> "Exif":
         """A copy with this resolution."""
         across, down = (Entry(RATIONAL, struct.pack("<II", *as_ratio(each))) for each in dpi)
-        inches = Entry(SHORT, struct.pack("<H", _INCH))
+        inches = Entry(SHORT, struct.pack("<H", INCH))
         return replace(
             self, tags={**self.tags, _X_RESOLUTION: across, _Y_RESOLUTION: down, _UNIT: inches}
         )

@@ -19,7 +19,7 @@ from resamp.metadata.xmp.editing import NO_ORIENTATION, Rule, edited
 from resamp.metadata.xmp.packet import Packet
 
 # ImageMagick's copies of PNG's own chunks.
-_SIZE_KEY, _DENSITY_KEY = "png:IHDR.width,height", "png:pHYs"
+_SIZE_KEY, DENSITY_KEY = "png:IHDR.width,height", "png:pHYs"
 _DENSITY = r"x_res=(\d{1,10}), y_res=(\d{1,10})"
 
 
@@ -125,7 +125,7 @@ def _followed_density(
 ) -> Iterator[tuple[str, str]]:
     """The texts. A copy of the density goes when the density does, whose loss is told."""
     for key, text in texts:
-        found = re.match(_DENSITY, text) if key == _DENSITY_KEY else None
+        found = re.match(_DENSITY, text) if key == DENSITY_KEY else None
         if not found or not (int(found[1]) and int(found[2])):
             yield key, text
         elif new := printed((int(found[1]), int(found[2])), movement):

@@ -51,6 +51,7 @@ _KNOWN = _SETTINGS | PATHS | {RESOLUTION, PIXEL_ASPECT, _IPTC_DIGEST, *IN_PIXELS
 
 _RESOLUTIONS = ">I4xI"
 _SIGNATURE = b"8BIM"
+RESOLUTION_START = _SIGNATURE + RESOLUTION.to_bytes(2)
 _OTHER_SIGNATURES = (b"PHUT", b"AgHg", b"DCSR", b"MeSa")  # other programs, with their own numbers
 _NO_GUIDES_BYTES = 16  # a version, the grid's spacing each way, and a count of zero
 _SLICES_AS_RECORDS, _SLICES_NAME_AT = 6, 20
@@ -128,6 +129,17 @@ def stated_dpi(resources: list[Resource]) -> tuple[float, float] | None:
             across, down = struct.unpack_from(_RESOLUTIONS, data)
             return (across / FIXED_ONE, down / FIXED_ONE) if across and down else None
     return None
+
+
+def with_stated_dpi(resource: Resource, dpi: tuple[float, float]) -> Resource | None:
+    """The resource, changed if it is the resolution; None if that cannot hold these numbers."""
+    if resource.number != RESOLUTION:
+        return resource
+    across, down = (round(each * FIXED_ONE) for each in dpi)
+    if max(across, down) >= 2**31 or len(resource.data) < struct.calcsize(_RESOLUTIONS):
+        return None
+    data = across.to_bytes(4) + resource.data[4:8] + down.to_bytes(4) + resource.data[12:]
+    return resource._replace(data=data)
 
 
 def _parsed(block: bytes) -> tuple[list[Resource], list[str]]:

@@ -51,8 +51,8 @@ def _followed_resource(resource: Resource, movement: Movement) -> bytes | Part:
     if number == photoshop.RESOLUTION and (old := photoshop.stated_dpi([resource])):
         if not (dpi := printed(old, movement)):
             return LOST_RESOLUTION
-        across, down = (min(round(each * photoshop.FIXED_ONE), 2**31 - 1) for each in dpi)
-        return across.to_bytes(4) + data[4:8] + down.to_bytes(4) + data[12:]
+        restated = photoshop.with_stated_dpi(resource, dpi)
+        return restated.data if restated else Part("Photoshop's resolution").lost("is too fine")
     if number == photoshop.PIXEL_ASPECT and len(data) == photoshop.PIXEL_ASPECT_BYTES:
         # A version is followed by a pixel's width over its height.
         (ratio,) = struct.unpack(">4xd", data)

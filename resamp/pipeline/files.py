@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, BinaryIO
 
 from resamp.errors import Notice
@@ -9,9 +10,11 @@ from resamp.files.formats import TIFF, Format
 from resamp.files.options import WriteOptions
 from resamp.files.read import Header, ImageFile, check_pixels
 from resamp.files.write import write
+from resamp.geometry.movement import Movement
 from resamp.geometry.sizes import Shape
 from resamp.image.picture import Picture
 from resamp.metadata.following import followed
+from resamp.metadata.model import Metadata
 from resamp.pipeline.background import matte
 from resamp.pipeline.operations import Zoom
 from resamp.pipeline.recipe import Recipe
@@ -98,14 +101,19 @@ def _palette_has_depth(picture: Picture, recipe: Recipe) -> bool:
     return recipe.depth == "8" and picture.palette.itemsize == 1 and not picture.bilevel
 
 
-def _with_metadata_moved(picture: Picture, recipe: Recipe) -> Picture:
+def _with_metadata_moved(picture: Picture, recipe: Recipe, notice: Notice) -> Picture:
     """The picture with the metadata that its result is to have."""
+    follow: Callable[[Metadata, Movement], Metadata] = followed
+    if recipe.writing.dpi == "scale":
+        from resamp.metadata.restating import followed_at_printed_size
+
+        follow = partial(followed_at_printed_size, notice=notice)
     movements = {size: recipe.operation.movement(size) for size in set(picture.sizes)}
     pages = tuple(
-        replace(page, metadata=followed(page.metadata, movements[size]))
+        replace(page, metadata=follow(page.metadata, movements[size]))
         for page, size in zip(picture.pages, picture.sizes, strict=False)
     )
-    metadata = followed(picture.metadata, movements[picture.sizes[0]])
+    metadata = follow(picture.metadata, movements[picture.sizes[0]])
     is_turn_or_left_alone = recipe.operation.only_moves_pixels or recipe.operation.leaves_alone(
         picture.sizes[0]
     )
@@ -127,7 +135,7 @@ class Result:
     @staticmethod
     def of(picture: Picture, recipe: Recipe, notice: Notice) -> "Result":
         """Plan the resampling of a decoded picture."""
-        moved, change = _with_metadata_moved(picture, recipe), deepening(picture, recipe)
+        moved, change = _with_metadata_moved(picture, recipe, notice), deepening(picture, recipe)
         resampled = resample(moved, recipe, notice, volumes=change.volumes if change else None)
         resampled = change.described(resampled, notice) if change else resampled
         return Result(resampled, recipe, matte(picture, recipe.background))

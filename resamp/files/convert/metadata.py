@@ -3,8 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
+from resamp.choices import DpiChoice
 from resamp.errors import Notice
 from resamp.files.formats import JPEG, TIFF, Format, Holds
+from resamp.files.options import WriteOptions
 from resamp.image.pages import OTHER_PAGES
 from resamp.image.picture import Picture
 from resamp.metadata import photoshop
@@ -25,22 +27,30 @@ _CHROMA_COEFFICIENTS, _CHROMA_POSITION, _COMPONENTS = 529, 531, 37121
 _CENTRED = Entry(3, b"\1\0")
 
 
-def carried(picture: Picture, format: Format, strip: bool, notice: Notice) -> Picture:
-    """The picture with the metadata that `format` holds; with `strip`, only that on colour."""
+def carried(picture: Picture, format: Format, options: WriteOptions, notice: Notice) -> Picture:
+    """The picture with the metadata that `format` holds; with --strip, only that on colour."""
     every = [picture.metadata, *(page.metadata for page in picture.pages)]
     if any(each.icc or each.colour_chunks for each in every):
         from resamp.files.convert.colour import with_colours_for
 
         picture = with_colours_for(picture, format, notice)
 
+    dpi = options.dpi
+    if dpi and not format.holds & (Holds.DPI | Holds.EXIF):
+        notice(f"--dpi is ignored for {format.label}")
+        dpi = None
+
     told: dict[str, None] = {}  # Pages repeat one another's notices.
+    tell = told.setdefault
     lost: list[Part] = []
 
     def fitted(metadata: Metadata, size: tuple[int, int]) -> Metadata:
-        if strip:
-            metadata = metadata.stripped()
+        if options.strip:
+            metadata = replace(metadata.stripped(), dpi=metadata.dpi if dpi else None)
+            metadata = _with_dpi_in_place(_at_dpi(metadata, format, dpi, tell), format)
         else:
-            metadata = _held(_current(metadata, size, format), format, told.setdefault)
+            metadata = _at_dpi(_current(metadata, size, format), format, dpi, tell)
+            metadata = _held(metadata, format, tell)
         if format is not TIFF and (metadata.nodata or metadata.map):
             from resamp.files.convert.maps import without_map
 
@@ -84,14 +94,31 @@ def _without_storage(exif: Exif, format: Format) -> Exif:
     return replace(exif, tags=tags)
 
 
+def _at_dpi(metadata: Metadata, format: Format, dpi: DpiChoice, notice: Notice) -> Metadata:
+    """What `--dpi N` does. `--dpi scale` has been applied already, as the pixels moved."""
+    if dpi is None or dpi == "scale":
+        return metadata
+    from resamp.metadata.restating import CALIBRATED, at_resolution
+
+    description = metadata.description
+    if format is TIFF and description and description.is_calibrated and not description.stripped:
+        notice(CALIBRATED)
+        return metadata
+    return at_resolution(metadata, dpi, notice)
+
+
+def _with_dpi_in_place(metadata: Metadata, format: Format) -> Metadata:
+    """EXIF has room for the resolution, where the format itself has none."""
+    if metadata.dpi and Holds.EXIF in format.holds and Holds.DPI not in format.holds:
+        return replace(metadata, exif=metadata.exif.with_dpi(metadata.dpi), dpi=None)
+    return metadata
+
+
 def _held(metadata: Metadata, format: Format, notice: Notice) -> Metadata:
-    holds = format.holds
+    holds, metadata = format.holds, _with_dpi_in_place(metadata, format)
     if Holds.EXIF in holds:
         if metadata.exif.displaces_maker_note(in_block=format is not TIFF):
             notice("moved the camera's maker note, so some programs may no longer read it")
-        # EXIF has room for what the format itself lacks.
-        if metadata.dpi and Holds.DPI not in holds:
-            metadata = replace(metadata, exif=metadata.exif.with_dpi(metadata.dpi), dpi=None)
         if metadata.text and Holds.TEXT not in holds and DESCRIPTION not in metadata.exif.tags:
             exif = metadata.exif.with_description("\n".join(metadata.comments))
             metadata = replace(metadata, exif=exif, text=())

@@ -8,13 +8,14 @@ from resamp.arrays import Array, convert_depth, full_scale, store
 from resamp.errors import FileError, Notice
 from resamp.files.convert.metadata import carried
 from resamp.files.formats import AVIF, NPY, Format, Holds
+from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
 
 
 def adapted(
     picture: Picture,
     format: Format,
-    strip: bool,
+    options: WriteOptions,
     matte: tuple[float, float, float],
     depth_asked: bool,
     notice: Notice,
@@ -38,7 +39,7 @@ def adapted(
         notice(f"flattened the transparency, since {format.label} has no alpha")
         picture = _flattened(picture, matte)
     picture = _depth(picture, format, depth_asked, notice)
-    return carried(picture, format, strip, notice)
+    return carried(picture, format, options, notice)
 
 
 def _frames(picture: Picture, format: Format, notice: Notice) -> Picture:

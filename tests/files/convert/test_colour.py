@@ -9,6 +9,7 @@ from PIL import Image
 
 from resamp.files.convert.metadata import carried
 from resamp.files.formats import format_named
+from resamp.files.options import WriteOptions
 
 
 @pytest.mark.parametrize("name", ["jpeg", "tiff"])
@@ -83,7 +84,7 @@ def test_a_declared_curve_is_converted_where_a_profile_would_be(chunks):
 
 
 def fitted(data, name, notices):
-    return carried(load(data), format_named(name), False, notices.append)
+    return carried(load(data), format_named(name), WriteOptions(), notices.append)
 
 
 @pytest.mark.parametrize("name", ["jpeg", "tiff", "webp", "avif", "bmp"])

@@ -1,5 +1,6 @@
 """From a JPEG's application segments to `Metadata` and its ledger of parts, and back."""
 
+import math
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
@@ -29,6 +30,7 @@ from resamp.files.formats import JPEG
 from resamp.metadata import photoshop
 from resamp.metadata.model import COMMENT, Metadata, exif_from, text_from
 from resamp.metadata.parts import Part
+from resamp.metadata.resolution import whole_numbers
 
 GAIN_MAP_HEADER = Kind(APP2, b"urn:iso:std:iso:ts:21496:-1")
 
@@ -36,6 +38,7 @@ _JFIF_FIELDS = struct.Struct(">2sBHHBB")  # a version, a unit, two densities, a 
 _NO_UNIT, _INCH = 0, 1
 _DPI_PER_JFIF_UNIT = {_INCH: 1.0, 2: 2.54}
 _MOST_DENSITY = 65535
+_MOST_ROUNDING = 0.01  # of a resolution, beyond which JFIF would disagree with EXIF
 _MOST_PROFILE_PIECES = 255
 _TIFF_HEADERS = (b"II*\0", b"MM\0*")
 _THUMBNAIL = Part("the JFIF thumbnail")
@@ -71,7 +74,9 @@ def metadata_in(segments: list[Segment]) -> Metadata:
             jfif + bytes(_JFIF_FIELDS.size)
         )
         if scale := _DPI_PER_JFIF_UNIT.get(unit):
-            metadata = replace(metadata, dpi=(across * scale, down * scale))
+            dpi, exact = (across * scale, down * scale), metadata.exif.dpi
+            is_rounded = exact is not None and tuple(map(round, exact)) == dpi
+            metadata = replace(metadata, dpi=exact if is_rounded else dpi)
         elif unit == _NO_UNIT and across and down and across != down:
             metadata = replace(metadata, aspect=(across, down))
         if all(thumbnail) and len(jfif) > _JFIF_FIELDS.size:
@@ -142,10 +147,15 @@ def _xmp(packets: list[bytes], extensions: list[bytes], parts: list[Part]) -> by
     return packet
 
 
-def segments_for(metadata: Metadata, jfif: bool, notice: Notice) -> list[Segment]:
-    """The segments that hold the metadata. Without `jfif`, a JFIF segment would mislead."""
-    density = _density(metadata) if jfif else None
-    if metadata.dpi and (density is None or density[0] == _NO_UNIT):
+def segments_for(metadata: Metadata, jfif: bool, exact_dpi: bool, notice: Notice) -> list[Segment]:
+    """The segments that hold the metadata. Without `jfif`, a JFIF segment would mislead.
+
+    JFIF holds whole numbers. With `exact_dpi`, EXIF states a resolution that is none.
+    """
+    asked = metadata.dpi if exact_dpi and metadata.dpi else ()
+    rounding = max((abs(round(each) / each - 1) for each in asked), default=0)
+    density = _density(metadata, with_dpi=rounding <= _MOST_ROUNDING) if jfif else None
+    if metadata.dpi and (density is None or density[0] == _NO_UNIT or rounding):
         metadata = replace(metadata, exif=metadata.exif.with_dpi(metadata.dpi))
     elif metadata.aspect and len(set(metadata.aspect)) > 1 and density is None:
         notice("dropped the pixel aspect ratio")
@@ -177,11 +187,17 @@ def segments_for(metadata: Metadata, jfif: bool, notice: Notice) -> list[Segment
     return segments
 
 
-def _density(metadata: Metadata) -> tuple[int, int, int]:
+def _density(metadata: Metadata, with_dpi: bool) -> tuple[int, int, int]:
     """JFIF's unit, and its pixels to that unit across and down."""
-    if metadata.dpi and all(1 <= round(each) <= _MOST_DENSITY for each in metadata.dpi):
+    if (
+        with_dpi
+        and metadata.dpi
+        and all(1 <= round(each) <= _MOST_DENSITY for each in metadata.dpi)
+    ):
         return _INCH, round(metadata.dpi[0]), round(metadata.dpi[1])
     across, down = metadata.aspect if metadata.aspect and min(metadata.aspect) > 0 else (1, 1)
+    if metadata.dpi and not math.isclose(*metadata.dpi, rel_tol=_MOST_ROUNDING):
+        across, down = whole_numbers(metadata.dpi)
     ratio = Fraction(min(across, down), max(across, down)).limit_denominator(_MOST_DENSITY)
     low, high = max(ratio.numerator, 1), ratio.denominator
     return (_NO_UNIT, low, high) if across < down else (_NO_UNIT, high, low)

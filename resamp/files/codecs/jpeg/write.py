@@ -36,7 +36,7 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
         jfif = bool(metadata.dpi or metadata.aspect)
     else:
         jfif = stored is None or stored.luma_and_chroma
-    head = segments_for(metadata, jfif, notice)
+    head = segments_for(metadata, jfif, options.dpi is not None, notice)
 
     def file_of(coding: list[Segment]) -> bytes:
         return joined(head + [each for each in coding if not DENSITY.holds(each)])

@@ -10,7 +10,7 @@ from resamp.files.codecs.tiff.descriptions import IMAGEJ, OF_MICROSCOPY, OME, pr
 from resamp.files.codecs.tiff.directories import Page
 from resamp.files.codecs.tiff.ledger import CALIBRATION, stale_part
 from resamp.files.codecs.tiff.microscopy.luts import as_measured, lut_of
-from resamp.files.codecs.tiff.microscopy.series import MISFIT, Series, UnusableError
+from resamp.files.codecs.tiff.microscopy.series import MISFIT, Series, UnusableError, is_placeholder
 from resamp.files.codecs.tiff.plain import Frame
 from resamp.files.codecs.tiff.structure import Structure
 from resamp.image.orientation import upright_size
@@ -61,16 +61,21 @@ def _read(
 ) -> _Reading:
     text = text.partition(b"\0")[0]
     if program == IMAGEJ:
-        from resamp.files.codecs.tiff.microscopy.imagej import read_imagej
+        from resamp.files.codecs.tiff.microscopy.imagej import pixel_of, read_imagej
 
         imagej = read_imagej(text, pages, structure, losses)
-        return _Reading(Description(program, imagej), [imagej.series], list(range(len(pages))))
+        is_calibrated = any(pixel_of(imagej.fields, imagej.series.resolution))
+        description = Description(program, imagej, is_calibrated=is_calibrated)
+        return _Reading(description, [imagej.series], list(range(len(pages))))
     from resamp.files.codecs.tiff.microscopy.ome import read_ome
 
     if any(page.depth > 1 for page in pages):
         raise UnusableError(MISFIT)
     ome, order = read_ome(text, pages, structure)
-    return _Reading(Description(program, ome), [image.series for image in ome.images], order)
+    series = [image.series for image in ome.images]
+    has_tags = not all(is_placeholder(each.resolution) for each in series)
+    is_calibrated = has_tags or b"PhysicalSizeX" in text or b"PhysicalSizeY" in text
+    return _Reading(Description(program, ome, is_calibrated=is_calibrated), series, order)
 
 
 def _with_description(
