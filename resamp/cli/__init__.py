@@ -29,7 +29,7 @@ def _run(arguments: Sequence[str]) -> int:
     import click
 
     from resamp.cli.group import resamp
-    from resamp.cli.reporting import say
+    from resamp.cli.reporting import say, usage_text
     from resamp.errors import ResampError, os_cause
 
     try:
@@ -44,7 +44,7 @@ def _run(arguments: Sequence[str]) -> int:
         error.show()
         return 2
     except click.UsageError as error:
-        say(" ".join(line.strip() for line in error.format_message().splitlines()))
+        say(usage_text(error))
         return 2
     except BrokenPipeError:
         return 0

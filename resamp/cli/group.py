@@ -8,7 +8,7 @@ import click
 from resamp import __version__
 from resamp.cli.path_parameters import interpret_paths
 
-_NAMES = ("zoom", "rotate", "warp", "stress", "compare", "fit", "kernels", "about")
+_NAMES = ("zoom", "rotate", "warp", "batch", "stress", "compare", "fit", "kernels", "about")
 
 
 class _Subcommands(Mapping[str, click.Command]):
@@ -47,6 +47,7 @@ Examples:
   resamp zoom -k quadratic -s 4 in.png out.png
   resamp zoom --size 1600x1600 --shrink-only -r photos/ -o web/ --format webp
   resamp rotate -a 3.5 --canvas crop scan.tif level.tif
+  resamp batch jobs.txt --report done.jsonl
   resamp compare photo.png --sheet crops.png
 
 `resamp COMMAND --help` lists a command's options.""",

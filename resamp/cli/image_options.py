@@ -1,8 +1,8 @@
 """The options that `zoom`, `rotate` and `warp` share, and their typed values."""
 
-from collections.abc import Callable
-from functools import wraps
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -21,6 +21,9 @@ from resamp.cli import value_types
 from resamp.cli.value_types import choice
 from resamp.colour.parsing import Backdrop
 from resamp.files.options import MAX_PIXELS
+
+if TYPE_CHECKING:
+    from resamp.pipeline.operations import Operation
 
 
 class ImageOptions(NamedTuple):
@@ -56,67 +59,47 @@ class ImageOptions(NamedTuple):
     dpi: DpiChoice
     strip: bool
     strip_gps: bool
+    keep_times: bool
+
+
+class RunningOptions(NamedTuple):
+    """The values of the options that hold for a whole run."""
 
     jobs: int | None
     skip_existing: bool
     dry_run: bool
     quiet: bool
+    report: str | None
     max_pixels: int
     scheduler: str | None
 
 
-class _Option(click.Option):
-    """An option that is listed under a heading."""
+class Work(NamedTuple):
+    """What a command's own options ask for: an operation for each result of an input.
 
-    heading = "Options"
-
-
-class _ImageCommand(click.Command):
-    def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
-        return ["[OPTIONS]", "IN OUT | IN... -o DIR | IN... -o TEMPLATE | IN... --in-place"]
-
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                sections.setdefault(getattr(parameter, "heading", "Options"), []).append(record)
-        for heading, records in sections.items():
-            with formatter.section(heading):
-                formatter.write_dl(records)
-
-
-def image_command(
-    *, kernel: str, edge: Edge, epilog: str
-) -> Callable[[Callable[..., None]], click.Command]:
-    """Make a command that also takes the shared options, with these defaults.
-
-    The function gets them as its first argument, an `ImageOptions`, and then its own by name.
+    `files_read` are those that the operations were made from.
     """
 
-    def decorate(function: Callable[..., None]) -> click.Command:
-        @wraps(function)
-        def call(**parsed: Any) -> None:
-            shared = {name: parsed.pop(name) for name in ImageOptions._fields}
-            function(ImageOptions(**shared), **parsed)
-
-        command = click.command(cls=_ImageCommand, epilog=epilog, no_args_is_help=True)(call)
-        command.params.append(click.Argument(["paths"], nargs=-1, type=value_types.PATH))
-        for heading, options in _sections(kernel, edge).items():
-            for option in options:
-                option.heading = heading
-                command.params.append(option)
-        return command
-
-    return decorate
+    operations: "Sequence[Operation]"
+    files_read: Sequence[Path] = ()
 
 
-def _option(names: str, text: str, type: Any = None, **more: Any) -> _Option:
+class Request(NamedTuple):
+    """All that a command line asks for."""
+
+    work: Work
+    options: ImageOptions
+    running: RunningOptions
+
+
+def _option(names: str, text: str, type: Any = None, **more: Any) -> click.Option:
     """A flag, unless it has a type."""
     kind = {"type": type, "show_default": True} if type else {"is_flag": True}
-    return _Option(names.split(), help=text, **kind, **more)
+    return click.Option(names.split(), help=text, **kind, **more)
 
 
-def _sections(kernel: str, edge: Edge) -> dict[str, list[_Option]]:
+def shared_options(kernel: str, edge: Edge) -> dict[str, list[click.Option]]:
+    """The options by their headings in the help, with these defaults."""
     return {
         "Paths": [
             _option(
@@ -197,18 +180,30 @@ def _sections(kernel: str, edge: Edge) -> dict[str, list[_Option]]:
             ),
             _option("--strip", "Remove metadata, but keep the colours right."),
             _option("--strip-gps", "Remove the location, and keep other metadata."),
+            _option("--keep-times", "Give the output the input's modification time."),
         ],
-        "Running": [
-            _option("-j --jobs", "Cores to use; all by default.", click.IntRange(1), metavar="N"),
-            _option("--skip-existing", "Pass over inputs whose output exists."),
-            _option("--dry-run", "List what would be written, and write nothing."),
-            _option("--quiet", "Print errors only."),
-            _option(
-                "--max-pixels",
-                "Refuse a larger input or output, all frames counted.",
-                value_types.AMOUNT,
-                default=MAX_PIXELS,
-            ),
-            _option("--scheduler", "Send the files to a Dask cluster.", str, metavar="ADDRESS"),
-        ],
+        "Running": running_options(),
     }
+
+
+def running_options() -> list[click.Option]:
+    """The options that `batch` takes too."""
+    return [
+        _option("-j --jobs", "Cores to use; all by default.", click.IntRange(1), metavar="N"),
+        _option("--skip-existing", "Pass over inputs whose output exists."),
+        _option("--dry-run", "List what would be written, and write nothing."),
+        _option("--quiet", "Print errors only."),
+        _option(
+            "--report",
+            "Write a line of JSON for each output; - is standard output.",
+            value_types.PATH,
+            metavar="FILE",
+        ),
+        _option(
+            "--max-pixels",
+            "Refuse a larger input or output, all frames counted.",
+            value_types.AMOUNT,
+            default=MAX_PIXELS,
+        ),
+        _option("--scheduler", "Send the files to a Dask cluster.", str, metavar="ADDRESS"),
+    ]

@@ -18,7 +18,7 @@ def interpret_paths(command: click.Command) -> None:
     for parameter in command.params:
         if parameter.type is not value_types.PATH:
             continue
-        if isinstance(parameter, click.Argument):
+        if isinstance(parameter, click.Argument) and parameter.nargs != 1:
             parameter.callback = _batch_paths if parameter.name == "paths" else _inputs
         elif parameter.name in ("sheet", "plot"):
             parameter.callback = _figure
@@ -32,6 +32,8 @@ def _batch_paths(
     context: click.Context, parameter: click.Parameter, paths: tuple[str, ...]
 ) -> tuple[str, ...]:
     """A wildcard never supplies OUT, which would be replaced. Click has read the options by now."""
+    if context.parent and context.parent.command.name == "batch":
+        return paths  # Nothing in a list is expanded.
     all_are_inputs = context.params.get("output") or context.params.get("in_place")
     count = len(paths) if all_are_inputs else len(paths) - 1
     inputs = _inputs(context, parameter, paths[:count])

@@ -26,6 +26,11 @@ def say(message: str) -> None:
         click.echo(f"resamp: {one_line(message)}", err=True)
 
 
+def usage_text(error: click.UsageError) -> str:
+    """Click's message, on one line."""
+    return " ".join(line.strip() for line in error.format_message().splitlines())
+
+
 @contextmanager
 def as_usage(subject: object = None) -> Iterator[None]:
     """Treat bad input met in the block as wrong usage, with `subject` in front."""

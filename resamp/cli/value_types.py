@@ -135,6 +135,11 @@ def _box(text: str) -> tuple[int | None, int | None]:
     return height, width
 
 
+def _boxes(text: str) -> list[tuple[int | None, int | None]]:
+    """Read `400x,800x600`. A size that is named twice counts once."""
+    return list(dict.fromkeys(map(_box, re.split(r"[,;]", text))))
+
+
 def _whole_size(text: str) -> tuple[int, int]:
     height, width = _box(text)
     if not (height and width):
@@ -203,7 +208,7 @@ AMOUNT = Parsed("N", _amount)
 ANGLE = Parsed("DEGREES", parse_angle)
 AXES = Parsed("LETTERS", _axes)
 BACKGROUND = Parsed("COLOUR", lambda text: Backdrop.parse(with_plain_dashes(text)))
-BOX = Parsed("WxH", _box)
+BOXES = Parsed("WxH,...", _boxes)
 CHROMA = Parsed("420|444", _chroma)
 DPI = Parsed("N|scale", _dpi)
 FORMAT = Parsed("FORMAT", _format)

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from resamp.errors import Notice
+from resamp.errors import Notice, os_cause
 from resamp.files.access import hand_on
 from resamp.files.descriptors import descriptor_named
 
@@ -19,14 +19,14 @@ _DESCRIPTORS = "/proc/self/fd"
 
 @contextmanager
 def atomic_output(
-    path: Path, *, durable: bool = False, notice: Notice | None = None
+    path: Path, *, durable: bool = False, modified: int | None = None, notice: Notice | None = None
 ) -> Iterator[BinaryIO]:
     """A stream whose content takes the name `path` only if the block succeeds.
 
     A replaced file hands on its owner, permissions, access list and extended attributes, and
     `notice` hears of what could not be kept. With `durable`, the content reaches the disk before
-    it replaces a file. Devices, pipes and open descriptors are written directly. Failures are
-    `OSError`s.
+    it replaces a file. `modified` is the time, in nanoseconds, that the file is to bear. Devices,
+    pipes and open descriptors are written directly. Failures are `OSError`s.
     """
     if (opened := descriptor_named(path)) is not None:
         with os.fdopen(opened, "wb", closefd=False) as stream:
@@ -60,6 +60,8 @@ def atomic_output(
                     os.fsync(descriptor)
             if nameless is not None:
                 _name(descriptor, temporary)
+        if modified is not None:
+            notices += _dated(temporary, modified)
         temporary.replace(target)
     except BaseException:
         with suppress(OSError):
@@ -70,6 +72,15 @@ def atomic_output(
     if notice:
         for text in notices:
             notice(text)
+
+
+def _dated(path: Path, modified: int) -> list[str]:
+    """Set a file's modification time, and return a notice if its file system will not have it."""
+    try:
+        os.utime(path, ns=(path.stat().st_atime_ns, modified))
+    except OSError as error:
+        return [f"could not keep the modification time: {os_cause(error)}"]
+    return []
 
 
 def is_written_directly(path: Path) -> bool:

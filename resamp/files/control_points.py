@@ -13,6 +13,7 @@ import numpy as np
 from resamp.arrays import Array
 from resamp.errors import FileError, os_cause
 from resamp.files.point_headers import Header, header_of, is_in_another_order
+from resamp.files.text import decoded_text
 from resamp.numerals import with_plain_dashes
 
 _COLUMNS = "source x, source y, output x, output y"
@@ -25,7 +26,6 @@ _TOTAL = re.compile(
 _PLAIN = str.maketrans(
     "\N{FULLWIDTH FULL STOP}\N{FULLWIDTH COMMA}\N{FULLWIDTH SEMICOLON}", ".,;", "\0"
 )
-_UTF_16_ZEROS = 0.1  # the least share of its bytes, all on one side of their pairs
 _LONGEST_QUOTE = 60
 _FEWEST_COUNTED = 3  # rows that must count upwards to be taken as numbered
 # What a spreadsheet puts in place of a number, such as #N/A, is no comment.
@@ -47,7 +47,8 @@ def read_points(path: Path) -> Array:
     Titles, headers, # comments, labels and a first column of names or row numbers are skipped.
     """
     try:
-        text = with_plain_dashes(_decoded(path.read_bytes()))
+        # Digits are the same in every code page; only headers and labels can lose letters.
+        text = with_plain_dashes(decoded_text(path.read_bytes()).translate(_PLAIN))
     except OSError as error:
         raise FileError(os_cause(error)) from None
     rows = _coordinates(*_body(text))
@@ -139,20 +140,6 @@ def _surplus(row: _Row, line: str, rows: Iterable[_Row]) -> str:
 def _refusal(number: int, line: str, cause: str) -> FileError:
     shown = line.strip() if len(line) < _LONGEST_QUOTE else line[: _LONGEST_QUOTE - 3] + "..."
     return FileError(f"line {number}: {shown!r} {cause}")
-
-
-def _decoded(data: bytes) -> str:
-    """The text, in the encoding that its byte order mark or its zero bytes suggest."""
-    if data.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
-        encoding = "utf-32"
-    elif data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        encoding = "utf-16"
-    elif abs(lead := data[::2].count(0) - data[1::2].count(0)) > len(data) * _UTF_16_ZEROS:
-        encoding = "utf-16-be" if lead > 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    # Digits are the same in every code page; only the letters of headers and labels can be lost.
-    return data.decode(encoding, "replace").translate(_PLAIN)
 
 
 def _words(line: str) -> list[str]:

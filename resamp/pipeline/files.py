@@ -1,6 +1,6 @@
 """The two ends of the pipeline for a file: decoding as little as the recipe allows, and writing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, BinaryIO
@@ -64,8 +64,9 @@ def changes_nothing(header: Header, length: int, recipe: Recipe) -> bool:
     return all(map(recipe.operation.leaves_alone, set(header.sizes)))
 
 
-def load(file: ImageFile, recipe: Recipe, notice: Notice) -> Picture:
-    """Decode or stream a file that `output_shapes` has accepted."""
+def load(file: ImageFile, recipes: Sequence[Recipe], notice: Notice, may_stream: bool) -> Picture:
+    """Decode or stream a file that `output_shapes` has accepted. Recipes differ only in size."""
+    recipe = recipes[0]
     file.take_as_missing(recipe.nodata)
     keep_palette = recipe.keeps_samples
     # An adaptive method surveys a whole volume, and reads a pixel's channels one by one.
@@ -73,11 +74,11 @@ def load(file: ImageFile, recipe: Recipe, notice: Notice) -> Picture:
     as_slices = bool(is_surveyed or deepening(file.header, recipe))
     # With a wrapped edge, the first rows of the result need the last of the source.
     streams = recipe.operation.reads_downwards and (as_slices or recipe.edge != "wrap")
-    picture = (
-        file.stream(notice, keep_palette=keep_palette, as_slices=as_slices) if streams else None
-    )
+    picture = None
+    if streams and may_stream:
+        picture = file.stream(notice, keep_palette=keep_palette, as_slices=as_slices)
     if picture is None:
-        reduction = _reduction(file.header, recipe)
+        reduction = min(_reduction(file.header, each) for each in recipes)
         picture = file.read(notice, keep_palette=keep_palette, reduction=reduction)
     return picture if _palette_has_depth(picture, recipe) else picture.expanded()
 

@@ -61,6 +61,10 @@ class Operation(ABC):
         """Whether any method is sure to give way to its kernel, both across and down."""
         return False
 
+    def does_the_same(self, other: "Operation", source: Shape) -> bool:
+        """Whether the two give one result for a picture of this size."""
+        return self == other
+
     def reduction(self, source: Shape) -> float:
         """How much smaller than its full size the source may be decoded."""
         return 1
@@ -109,6 +113,11 @@ class Zoom(Operation):
     def only_shrinks(self, frame: Frame, antialias: bool) -> bool:
         layout = self._layout(frame)
         return all_shrink((layout.rows, layout.columns), antialias)
+
+    def does_the_same(self, other: Operation, source: Shape) -> bool:
+        if not isinstance(other, Zoom) or other.z_scale != self.z_scale:
+            return False
+        return other.sizing.layout(source) == self.sizing.layout(source)
 
     def reduction(self, source: Shape) -> float:
         return self.sizing.spare_reduction(*source)

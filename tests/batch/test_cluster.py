@@ -143,3 +143,17 @@ def test_losing_the_last_worker_is_one_line(cluster, noise, files):
             process.kill()
     assert err == f"resamp: the scheduler at {address} has no workers left\n"
     assert process.returncode == 1
+
+
+def test_a_list_runs_in_its_order_and_is_reported_by_its_own_names(cluster, start, noise, seen):
+    pixels = noise("a.png")
+    Path("jobs.txt").write_text(
+        "zoom --size 60x,90x -k nearest a.png -o 'o/{width}.png'\n"
+        + "rotate -a 90 o/60.png --in-place\n" * 3
+        + "zoom -s 0.5 -k nearest o/60.png b.png\n"
+    )
+    process = start(f"batch jobs.txt --report - --scheduler {cluster[0]}")
+    out, err = process.communicate(timeout=120)
+    outputs = [json.loads(line)["output"] for line in out.splitlines()]
+    assert (outputs, err) == (["o/60.png", "o/90.png", *["o/60.png"] * 3, "b.png"], b"")
+    assert np.array_equal(seen("b.png"), np.rot90(pixels, 3))

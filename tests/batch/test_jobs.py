@@ -5,8 +5,9 @@ from fractions import Fraction
 import pytest
 from PIL import Image
 
-from resamp.batch import jobs
-from resamp.batch.jobs import Job, Outcome, run_job, stamp_of
+from resamp.batch import conversion
+from resamp.batch.conversion import run_jobs
+from resamp.batch.jobs import Job, Outcome, stamp_of
 from resamp.files.formats import PNG
 from resamp.geometry.sizes import Sizing
 from resamp.pipeline.operations import Zoom
@@ -20,16 +21,18 @@ def job(tmp_path):
     """Doubles a 10x10 image in place."""
     path = tmp_path / "a.png"
     Image.new("L", (10, 10)).save(path)
-    return Job("a.png", path, path, PNG, stamp=stamp_of(path))
+    return Job("a.png", path, path, PNG, DOUBLE, in_place=True, stamp=stamp_of(path))
 
 
 def test_a_repeated_job_replaces_its_input_only_once(job):
-    assert run_job(job, DOUBLE) == Outcome("a.png")
-    assert "left alone" in run_job(job, DOUBLE).notices[0]
+    assert list(run_jobs([job])) == [
+        Outcome("a.png", shape=(20, 20), length=job.target.stat().st_size)
+    ]
+    assert "left alone" in next(run_jobs([job])).notices[0]
     with Image.open(job.target) as image:
         assert image.size == (20, 20)
 
 
 def test_a_bug_is_not_blamed_on_the_file(job, monkeypatch):
-    monkeypatch.setattr(jobs, "load", lambda *_: None.frames)
-    assert run_job(job, DOUBLE).error.startswith("a bug in resamp, not a fault of the file")
+    monkeypatch.setattr(conversion, "load", lambda *_: None.frames)
+    assert next(run_jobs([job])).error.startswith("a bug in resamp, not a fault of the file")

@@ -53,13 +53,13 @@ def test_a_crash_on_a_single_file_is_one_line(noise, files, line):
 
 def test_a_crash_that_an_earlier_file_caused_is_not_blamed_on_the_next(noise, files):
     program = """if True:
-        import os, resamp.cli, resamp.batch.jobs as jobs
-        def load(*arguments, original=jobs.load, earlier=[]):
+        import os, resamp.cli, resamp.batch.conversion as conversion
+        def load(*arguments, original=conversion.load, earlier=[]):
             if earlier:
                 os.abort()
             earlier.append(1)
             return original(*arguments)
-        jobs.load = load
+        conversion.load = load
         resamp.cli.main()
     """
     noise("in/a.png", "in/b.png", "in/c.png")
@@ -73,23 +73,23 @@ def test_a_crash_that_an_earlier_file_caused_is_not_blamed_on_the_next(noise, fi
 )
 def test_neither_cores_nor_memory_are_oversubscribed(noise, cores, count, room, at_once, each):
     program = f"""if True:
-        import multiprocessing, os, resamp.cli, resamp.cli.batches
+        import multiprocessing, os, resamp.cli, resamp.cli.runs
         from resamp import threads
-        from resamp.batch import jobs
+        from resamp.batch import conversion as conversion
         together = multiprocessing.Barrier({at_once}, timeout=30)
         running = multiprocessing.Value("i")
         def count(change):
             with running.get_lock():
                 running.value += change
-        def load(*arguments, original=jobs.load):
+        def load(*arguments, original=conversion.load):
             count(1)
             together.wait()
             os.write(1, b"[%d, %d]\\n" % (running.value, threads.count()))
             together.wait()
             count(-1)
             return original(*arguments)
-        jobs.load, jobs.memory_needed = load, lambda *_: 100
-        resamp.cli.batches.spare_memory = lambda: {room} * 100
+        conversion.load, conversion.memory_needed = load, lambda *_: 100
+        resamp.cli.runs.spare_memory = lambda: {room} * 100
         resamp.cli.main()
     """
     noise(*(f"in/{n}.png" for n in range(count)))
@@ -98,7 +98,11 @@ def test_neither_cores_nor_memory_are_oversubscribed(noise, cores, count, room, 
 
 
 def test_workers_that_start_python_anew_give_the_same_files(cli, noise, seen):
-    program = "import resamp.cli, resamp.batch.executors.worker as w; w.CAN_FORK = False; resamp.cli.main()"
+    program = """if True:
+        import resamp.cli, resamp.batch.executors.worker as worker
+        worker.CAN_FORK = False
+        resamp.cli.main()
+    """
     noise("in/a.png", "in/b.bmp")
     assert python(program, "warp --lens 0,0.1,0 in -o spawned") == (0, "", [])
     cli("warp --lens 0,0.1,0 in -o here")
@@ -108,13 +112,13 @@ def test_workers_that_start_python_anew_give_the_same_files(cli, noise, seen):
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_a_stopped_run_in_place_says_which_files_are_done(noise, seen, number, status):
     program = f"""if True:
-        import os, signal, time, resamp.cli, resamp.batch.jobs as jobs
-        def load(file, *arguments, original=jobs.load):
+        import os, signal, time, resamp.cli, resamp.batch.conversion as conversion
+        def load(file, *arguments, original=conversion.load):
             if file.header.sizes[0] == (7, 7):
                 os.kill(os.getppid(), {int(number)})
                 time.sleep(60)
             return original(file, *arguments)
-        jobs.load = load
+        conversion.load = load
         signal.signal(signal.SIGINT, signal.default_int_handler)
         resamp.cli.main()
     """
@@ -139,3 +143,23 @@ def test_a_closed_descriptor_is_not_taken_for_a_workers_pipe(noise, start, numbe
     _, errors = command.communicate(timeout=30)
     line = f"resamp: a.png: cannot write /dev/fd/{number}: bad file descriptor\n"
     assert (command.returncode, errors.decode()) == (1, line)
+
+
+@pytest.mark.parametrize(("width", "left"), [(20, ["10.png"]), (10, [])])
+def test_the_sizes_that_were_done_before_a_crash_stay_done(noise, files, width, left):
+    program = f"""if True:
+        import os, resamp.cli, resamp.batch.conversion as conversion
+        def write(job, *arguments, original=conversion.write_target, **settings):
+            if job.named_shape[1] == {width}:
+                os.abort()
+            return original(job, *arguments, **settings)
+        conversion.write_target = write
+        resamp.cli.main()
+    """
+    noise("a.png")
+    status, out, (line,) = python(
+        program, "zoom --size 10x,20x,40x a.png -o o/{width}.png --report -"
+    )
+    done = [row["output"] for row in map(json.loads, out.splitlines()) if not row["error"]]
+    assert (status, len(out.splitlines()), "crashed" in line) == (1, 3, True)
+    assert (files("o"), done) == (left, [f"o/{name}" for name in left])

@@ -5,7 +5,7 @@ from fractions import Fraction
 import click
 import pytest
 
-from resamp.cli.value_types import AMOUNT, ANGLE, BACKGROUND, BOX, SCALE, choice, numbers
+from resamp.cli.value_types import AMOUNT, ANGLE, BACKGROUND, BOXES, SCALE, choice, numbers
 from resamp.core.methods.catalogue import BY_NAME
 from resamp.core.methods.specs import read_spec
 
@@ -21,7 +21,7 @@ THREE = numbers("A,B,C", 3)
         *((ANGLE, text, -HALF) for text in (f"{MINUS}0.5°", f"{DASH}0,5", "-1/2deg", "-0,500")),
         *((SCALE, text, (HALF, HALF)) for text in ("0,5", "50 %", "50,0%", "0,5 x 0,5")),
         (SCALE, "1,5x", (3 * HALF, 3 * HALF)),
-        *((BOX, text, (600, 800)) for text in ("800 x 600", "800*600", "800x600px")),
+        *((BOXES, text, [(600, 800)]) for text in ("800 x 600", "800*600", "800x600px")),
         (AMOUNT, "1,5M", 1_500_000),
         (THREE, f"0; {MINUS}0,5; 1", (0, -HALF, 1)),
         (THREE, "0,5;1", (0, 5, 1)),

@@ -13,7 +13,8 @@ from PIL import Image
 
 import resamp
 from resamp import threads
-from resamp.batch.jobs import Job, run_job
+from resamp.batch.conversion import run_jobs
+from resamp.batch.jobs import Job
 from resamp.files import read
 from resamp.files.codecs.tiff import segments
 from resamp.files.formats import NPY, TIFF
@@ -111,10 +112,11 @@ def test_memory_and_progress_count_the_new_slices(volume):
         def advance(self, rows, total):
             self.rows.append((rows, total))
 
-    job, same, deeper = Job("in", Path("in.tif"), Path("out.tif"), TIFF), Supervisor(), Supervisor()
+    same, deeper = Supervisor(), Supervisor()
     for scale, supervisor in ((1, same), (3, deeper)):
         recipe = Recipe(Zoom(Sizing(), Fraction(scale)), "linear", "mirror")
-        assert run_job(job, recipe, supervisor).error is None
+        job = Job("in", Path("in.tif"), Path("out.tif"), TIFF, recipe)
+        assert next(run_jobs([job], supervisor)).error is None
     assert deeper.memory == 2 * same.memory
     assert (
         {total for _, total in deeper.rows} == {sum(rows for rows, _ in deeper.rows)} == {24 * 12}
@@ -206,7 +208,8 @@ def test_only_the_slices_in_use_are_held_and_each_is_decoded_once(
     half = Fraction(1, 2)
     recipe = Recipe(Zoom(Sizing((half, half)), half), "lanczos3", edge)
     with threads.limit(cores):
-        assert run_job(Job("in", Path("in.tif"), Path("out.tif"), TIFF), recipe).error is None
+        (outcome,) = run_jobs([Job("in", Path("in.tif"), Path("out.tif"), TIFF, recipe)])
+        assert outcome.error is None
     expected = resamp.zoom(array, 0.5, axes=(0, 1, 2), edge=edge)
     assert np.array_equal(tifffile.imread("out.tif"), expected)
     # A plane reads twelve slices. Each of the planes that the threads may have begun adds two.

@@ -5,6 +5,7 @@ import tracemalloc
 import zlib
 from contextlib import ExitStack, contextmanager
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
@@ -19,7 +20,8 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from resamp import threads
-from resamp.batch.jobs import Job, run_job
+from resamp.batch.conversion import run_jobs
+from resamp.batch.jobs import Job
 from resamp.files.formats import format_named
 from resamp.files.read import open_image
 from resamp.geometry.sizes import Sizing
@@ -109,7 +111,7 @@ def zoom(scale=0.5, crop=None, kernel="lanczos3", edge="mirror", **options):
 def outcome(source, recipe, format="tiff", cores=1):
     """What the user is told, and every file that is left."""
     with TemporaryDirectory() as folder, threads.limit(cores):
-        told = run_job(Job("in", source, Path(folder, "out"), format_named(format)), recipe)
+        (told,) = run_jobs([Job("in", source, Path(folder, "out"), format_named(format), recipe)])
         return told, [each.read_bytes() for each in Path(folder).iterdir()]
 
 
@@ -242,16 +244,17 @@ def test_memory_is_a_small_part_of_the_picture(tmp_path, kind, recipe):
     if kind == "stack" and recipe.operation.sizing.crop:
         recipe = zoom(crop=(0, 400, 1000, 90))
     (tmp_path / "in").write_bytes(MAKERS[kind](image))
-    job = Job("in", tmp_path / "in", tmp_path / "out", format_named(kind.replace("stack", "tiff")))
+    format = format_named(kind.replace("stack", "tiff"))
+    job = partial(Job, "in", tmp_path / "in", tmp_path / "out", format)
     with (
         threads.limit(2),
         patch("resamp.core.resize.zoom._BAND_SAMPLES_READ", 1 << 17),
         patch("resamp.image.blocks._BLOCK_BYTES", 1 << 17),
     ):
-        run_job(job, zoom(0.5))  # It imports all that is needed.
+        list(run_jobs([job(zoom(0.5))]))  # It imports all that is needed.
         tracemalloc.start()
         try:
-            assert run_job(job, recipe).error is None
+            assert [each.error for each in run_jobs([job(recipe)])] == [None]
             peak = tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()

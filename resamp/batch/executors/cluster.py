@@ -6,20 +6,22 @@ from asyncio import CancelledError
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, TypeAlias
 
 from resamp import process, threads
-from resamp.batch.jobs import Job, Outcome, run_job
+from resamp.batch.jobs import Job, Outcome
+from resamp.batch.schedule import Ending, Schedule, Turn
 from resamp.errors import ResampError
-from resamp.pipeline.recipe import Recipe
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 30
 _POLL_SECONDS = 1
 _IN_FLIGHT = 1024
+
+_Result: TypeAlias = tuple[int, list[Outcome] | ResampError]
+"""A task's number, and its outcomes or else what ends the whole run."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Cluster:
 
     address: str
 
-    def run(self, jobs: Sequence[Job], recipe: Recipe) -> Generator[Outcome, None, None]:
+    def run(self, schedule: Schedule) -> Generator[Ending, None, None]:
         try:
             import distributed
         except ImportError:
@@ -37,39 +39,38 @@ class Cluster:
             ) from None
         process.silence_logs("distributed", "distributed.client")  # each has a level of its own
         with self._connect(distributed) as client:
-            waiting = iter(jobs)
-            ended: SimpleQueue[tuple[str, Any] | None] = SimpleQueue()
-            results: SimpleQueue[Outcome | ResampError] = SimpleQueue()
-            futures = set()  # Dask forgets a job whose future nobody holds.
+            ended: SimpleQueue[tuple[Turn, Any] | None] = SimpleQueue()
+            results: SimpleQueue[_Result] = SimpleQueue()
+            futures = {}  # Dask forgets a task whose future nobody holds.
 
-            def submit(job: Job) -> None:
-                future = client.submit(_work, _anchored(job), recipe, pure=False)
-                futures.add(future)
-                future.add_done_callback(lambda done: ended.put((job.name, done)))
+            def submit(turn: Turn) -> None:
+                jobs = list(map(_anchored, turn.jobs_in(schedule.tasks)))
+                future = futures[turn.number] = client.submit(_work, turn, jobs, pure=False)
+                future.add_done_callback(lambda done: ended.put((turn, done)))
 
             def collect() -> None:
                 # Fetching a result waits for ever if it has died with the last worker.
-                for name, future in iter(ended.get, None):
-                    results.put(self._outcome(distributed, client, future, name))
-                    futures.discard(future)
+                for turn, future in iter(ended.get, None):
+                    jobs = turn.jobs_in(schedule.tasks)
+                    results.put((turn.number, self._outcomes(distributed, client, future, jobs)))
                     future.release()
 
             threading.Thread(target=collect, daemon=True).start()
             try:
-                for job in islice(waiting, _IN_FLIGHT):
-                    submit(job)
-                for _ in jobs:
-                    if isinstance(result := self._next(client, results), ResampError):
-                        raise result
-                    yield result
-                    if following := next(waiting, None):
-                        submit(following)
+                while True:
+                    while len(futures) < _IN_FLIGHT and (turn := schedule.take()):
+                        submit(turn)
+                    if not futures:
+                        return
+                    number, outcomes = self._next(client, results)
+                    if isinstance(outcomes, ResampError):
+                        raise outcomes
+                    del futures[number]
+                    yield from (schedule.record(number, outcome) for outcome in outcomes)
             finally:
                 ended.put(None)
 
-    def _next(
-        self, client: Any, results: SimpleQueue[Outcome | ResampError]
-    ) -> Outcome | ResampError:
+    def _next(self, client: Any, results: SimpleQueue[_Result]) -> _Result:
         """The next result. A job may take any time, as long as there is a worker."""
         deserted_since = None
         while True:
@@ -104,19 +105,19 @@ class Cluster:
             raise ResampError(f"the scheduler at {self.address} has no workers") from None
         return client
 
-    def _outcome(
-        self, distributed: Any, client: Any, future: Any, name: str
-    ) -> Outcome | ResampError:
+    def _outcomes(
+        self, distributed: Any, client: Any, future: Any, jobs: Sequence[Job]
+    ) -> list[Outcome] | ResampError:
         try:
-            outcome: Outcome = future.result()
+            return list(future.result())
         except distributed.KilledWorker:
-            return Outcome(name, "every worker that took this file died")
+            cause = "every worker that took this file died"
         except (Exception, CancelledError) as error:
             # A job reports its own OSErrors, so one that is raised here is the connection's.
             if isinstance(error, OSError) or future.cancelled() or client.status != "running":
                 return ResampError(f"lost the scheduler at {self.address}")
-            return Outcome(name, f"the worker failed: {error}")
-        return outcome
+            cause = f"the worker failed: {error}"
+        return [Outcome(job.name, cause) for job in jobs]
 
 
 def _anchored(job: Job) -> Job:
@@ -126,8 +127,8 @@ def _anchored(job: Job) -> Job:
     return replace(job, source=source, target=job.target.absolute())
 
 
-def _work(job: Job, recipe: Recipe) -> Outcome:
+def _work(turn: Turn, jobs: list[Job]) -> list[Outcome]:
     process.prepare_for_images()
     # A worker already runs one job on each of its cores.
     with threads.limit(1):
-        return run_job(job, recipe)
+        return list(turn.run(jobs))

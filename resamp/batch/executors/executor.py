@@ -1,11 +1,10 @@
 """What runs jobs, and the simplest way to: one after another, in this process."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator
 from typing import NamedTuple, Protocol, TypeAlias
 
 from resamp import threads
-from resamp.batch.jobs import Job, Outcome, run_job
-from resamp.pipeline.recipe import Recipe
+from resamp.batch.schedule import Ending, Schedule
 
 RowProgress: TypeAlias = Callable[[int, int], object]
 """Is told the rows of each finished band, and those of its whole file."""
@@ -14,8 +13,8 @@ RowProgress: TypeAlias = Callable[[int, int], object]
 class Executor(Protocol):
     """Somewhere for jobs to run."""
 
-    def run(self, jobs: Sequence[Job], recipe: Recipe) -> Generator[Outcome, None, None]:
-        """Yield one outcome for each job, as they finish. Closing the generator stops the work."""
+    def run(self, schedule: Schedule) -> Generator[Ending, None, None]:
+        """Record and yield each job's outcome as it ends. Closing the generator stops the work."""
 
 
 class InThisProcess(NamedTuple):
@@ -24,11 +23,11 @@ class InThisProcess(NamedTuple):
     cores: int
     progress: RowProgress | None = None
 
-    def run(self, jobs: Sequence[Job], recipe: Recipe) -> Generator[Outcome, None, None]:
-        for job in jobs:
-            with threads.limit(self.cores):
-                outcome = run_job(job, recipe, self)
-            yield outcome
+    def run(self, schedule: Schedule) -> Generator[Ending, None, None]:
+        with threads.limit(self.cores):
+            while turn := schedule.take():
+                for outcome in turn.run(turn.jobs_in(schedule.tasks), self):
+                    yield schedule.record(turn.number, outcome)
 
     def reserve(self, memory: int) -> None:
         """There is no other job to wait for."""

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -11,9 +11,9 @@ from typing import NamedTuple
 from resamp import threads
 from resamp.batch.executors.executor import RowProgress
 from resamp.batch.executors.worker import Connection, Worker, with_news
-from resamp.batch.jobs import Job, Outcome, run_job
+from resamp.batch.jobs import Outcome
+from resamp.batch.schedule import Ending, Schedule, Task, Turn
 from resamp.files.atomic import remove_leftovers
-from resamp.pipeline.recipe import Recipe
 
 
 class _Reserve(NamedTuple):
@@ -36,41 +36,41 @@ class WorkerPool(NamedTuple):
     memory: int
     progress: RowProgress | None = None
 
-    def run(self, jobs: Sequence[Job], recipe: Recipe) -> Generator[Outcome, None, None]:
-        run = _Run(self, jobs, recipe)
+    def run(self, schedule: Schedule) -> Generator[Ending, None, None]:
+        run = _Run(self, schedule)
         try:
-            yield from run.outcomes()
+            yield from run.endings()
         finally:
             run.stop()
 
 
 class _Seat:
-    """A worker, the number of the job that it has, and the memory that this job holds."""
+    """A worker, what is left of the task that it has, and the memory that this task holds."""
 
     def __init__(self, worker: Worker) -> None:
         self.worker = worker
-        self.job: int | None = None
-        self.memory = self.jobs_done = 0
+        self.turn: Turn | None = None
+        self.memory = self.tasks_done = 0
 
 
 class _Run:
-    """The state of one batch: who has which job, and who is waiting for memory."""
+    """The state of one batch: who has which task, and who is waiting for memory."""
 
-    def __init__(self, pool: WorkerPool, jobs: Sequence[Job], recipe: Recipe) -> None:
-        self.pool, self.jobs, self.recipe = pool, jobs, recipe
-        self._size = min(pool.cores, len(jobs))
+    def __init__(self, pool: WorkerPool, schedule: Schedule) -> None:
+        self.pool, self.schedule, self.tasks = pool, schedule, schedule.tasks
+        self._size = min(pool.cores, len(self.tasks))
         self._seats: list[_Seat] = []
         self._short_of_memory: deque[tuple[_Seat, int]] = deque()
 
-    def outcomes(self) -> Generator[Outcome, None, None]:
-        waiting = deque(range(len(self.jobs)))
-        while waiting or self._busy():
-            while waiting and len(self._busy()) < self._size:
-                self._give(waiting.popleft())
+    def endings(self) -> Iterator[Ending]:
+        while True:
+            while len(self._busy()) < self._size and (turn := self.schedule.take()):
+                self._give(turn)
+            if not self._busy():
+                return
             ready = with_news([seat.worker for seat in self._busy()])
             for seat in [seat for seat in self._busy() if seat.worker in ready]:
-                if outcome := self._hear(seat):
-                    yield outcome
+                yield from self._hear(seat)
             self._grant_memory()
 
     def stop(self) -> None:
@@ -78,25 +78,27 @@ class _Run:
             self._dismiss(seat)
 
     def _busy(self) -> list[_Seat]:
-        return [seat for seat in self._seats if seat.job is not None]
+        return [seat for seat in self._seats if seat.turn]
 
-    def _give(self, job: int, fresh: bool = False) -> None:
-        seat = next((seat for seat in self._seats if seat.job is None and not fresh), None)
+    def _give(self, turn: Turn, fresh: bool = False) -> None:
+        seat = next((seat for seat in self._seats if seat.turn is None and not fresh), None)
         if seat is None:
             # An output such as /dev/stderr needs the worker's standard error left as it is.
-            quiet = not str(self.jobs[job].target).startswith(("/dev/", "/proc/"))
+            target = self.tasks[turn.number].jobs[0].target
+            quiet = not str(target).startswith(("/dev/", "/proc/"))
             cores, reports = self.pool.cores // self._size, self.pool.progress is not None
-            seat = _Seat(Worker(_serve, self.jobs, self.recipe, cores, reports, quiet=quiet))
+            seat = _Seat(Worker(_serve, self.tasks, cores, reports, quiet=quiet))
             self._seats.append(seat)
-        seat.job = job
-        _tell(seat, job)
+        seat.turn = turn
+        _tell(seat, turn)
 
-    def _hear(self, seat: _Seat) -> Outcome | None:
-        """Take a worker's next message, which may be its job's outcome."""
+    def _hear(self, seat: _Seat) -> list[Ending]:
+        """Take a worker's next message, which may be a job's outcome."""
+        assert seat.turn
         try:
             message = seat.worker.connection.recv()
         except (EOFError, OSError):
-            return self._bury(seat)
+            return self._bury(seat, seat.turn)
         match message:
             case _Reserve(memory):
                 self._short_of_memory.append((seat, memory))
@@ -105,9 +107,12 @@ class _Run:
             case BrokenPipeError():
                 raise message
             case Outcome():
-                seat.job, seat.memory, seat.jobs_done = None, 0, seat.jobs_done + 1
-                return message
-        return None
+                ending = self.schedule.record(seat.turn.number, message)
+                seat.turn = self.schedule.rest_of(seat.turn.number)
+                if seat.turn is None:
+                    seat.memory, seat.tasks_done = 0, seat.tasks_done + 1
+                return [ending]
+        return []
 
     def _grant_memory(self) -> None:
         """Answer in order, so that small jobs cannot keep a large one out for ever."""
@@ -121,22 +126,23 @@ class _Run:
             seat.memory = memory
             _tell(seat, True)
 
-    def _bury(self, seat: _Seat) -> Outcome | None:
-        assert seat.job is not None
-        job, cause, crashed = self.jobs[seat.job], seat.worker.cause_of_death(), seat.worker.crashed
+    def _bury(self, seat: _Seat, turn: Turn) -> list[Ending]:
+        cause, crashed = seat.worker.cause_of_death(), seat.worker.crashed
         self._dismiss(seat)
-        if crashed and seat.jobs_done:
+        if crashed and seat.tasks_done:
             # An earlier file may have corrupted the worker's memory, so this one is tried anew.
-            self._give(seat.job, fresh=True)
-            return None
-        return Outcome.of_failure(job.name, cause, job.optional)
+            self._give(turn, fresh=True)
+            return []
+        jobs = turn.jobs_in(self.tasks)
+        return [self.schedule.record(turn.number, job.failure(cause)) for job in jobs]
 
     def _dismiss(self, seat: _Seat) -> None:
         seat.worker.end()
         self._seats.remove(seat)
         self._short_of_memory = deque(each for each in self._short_of_memory if each[0] is not seat)
-        if seat.job is not None and (target := self.jobs[seat.job].target):
-            remove_leftovers(target, seat.worker.pid)
+        for job in seat.turn.jobs_in(self.tasks) if seat.turn else ():
+            if job.target:
+                remove_leftovers(job.target, seat.worker.pid)
 
 
 def _tell(seat: _Seat, message: object) -> None:
@@ -162,15 +168,14 @@ class _Messenger:
                 self._connection.send(_Advance(rows, total))
 
 
-def _serve(
-    connection: Connection, jobs: Sequence[Job], recipe: Recipe, cores: int, reports_rows: bool
-) -> None:
+def _serve(connection: Connection, tasks: Sequence[Task], cores: int, reports_rows: bool) -> None:
     messenger = _Messenger(connection, reports_rows)
     with threads.limit(cores):
         while True:
-            job = jobs[connection.recv()]
+            turn: Turn = connection.recv()
             try:
-                connection.send(run_job(job, recipe, messenger))
+                for outcome in turn.run(turn.jobs_in(tasks), messenger):
+                    connection.send(outcome)
             except BrokenPipeError as error:
                 connection.send(error)
 

@@ -7,10 +7,11 @@ from resamp.batch.jobs import Job, Outcome
 from resamp.batch.planning.inputs import Input
 from resamp.batch.planning.places import Places
 from resamp.errors import ResampError
+from resamp.geometry.sizes import Shape
 
 
 def resolve(
-    inputs: list[Input], jobs: list[Job], *, skip_existing: bool, in_place: bool
+    inputs: list[Input], jobs: list[Job], places: Places, *, skip_existing: bool, in_place: bool
 ) -> tuple[list[Job], list[Outcome]]:
     """The jobs to run, and notices for the optional ones that had to give way.
 
@@ -18,12 +19,11 @@ def resolve(
     """
     if skip_existing:
         jobs = _without_earlier_results(jobs)
-    places = Places()
     kept = _distinct([job for job in jobs if not job.optional], places)
     if skip_existing:
         kept = [job for job in kept if not _is_done(job)]
     if not in_place:
-        _protect([one for one in inputs if not one.optional], kept)
+        _protect([one for one in inputs if not one.optional], kept, places)
     passed_over = []
     for job, obstacle in _optional_jobs(inputs, jobs, places):
         if skip_existing and _is_done(job):
@@ -33,6 +33,24 @@ def resolve(
         else:
             kept.append(job)
     return kept, passed_over
+
+
+def distinct_sizes(jobs: list[Job], sizes: list[Shape]) -> list[Job]:
+    """One input's jobs, less each that repeats another, as --shrink-only can make it do.
+
+    `sizes` are those of the input's frames. Raises ResampError if different results share a name.
+    """
+    by_target: dict[Path | None, Job] = {}
+    for job in jobs:
+        other = by_target.setdefault(job.target, job)
+        if other is not job and not all(
+            job.recipe.operation.does_the_same(other.recipe.operation, size) for size in set(sizes)
+        ):
+            raise ResampError(
+                f"two sizes of {job.name} would both be written to {job.target}; "
+                "the template has to tell them apart"
+            )
+    return list(by_target.values())
 
 
 def _optional_jobs(
@@ -81,12 +99,16 @@ def _without_earlier_results(jobs: list[Job]) -> list[Job]:
     return [job for job in jobs if _identity(job.source) not in results]
 
 
-def _protect(inputs: list[Input], jobs: list[Job]) -> None:
+def _protect(inputs: list[Input], jobs: list[Job], places: Places) -> None:
     """Refuse to write over any input, under whatever name or link."""
-    names = {_identity(one.source): one.name for one in inputs}
+
+    def identity_of(path: Path | bytes | None) -> tuple[int, int] | str | None:
+        return _identity(path) or places.name_of(path)  # An earlier line may yet have to write it.
+
+    names = {identity_of(one.source): one.name for one in inputs}
     for job in jobs:
-        if (identity := _identity(job.target)) and identity in names:
-            if identity == _identity(job.source):
+        if (identity := identity_of(job.target)) in names:
+            if identity == identity_of(job.source):
                 raise ResampError(f"{job.name} would replace itself; that takes --in-place")
             raise ResampError(
                 f"the output for {job.name} would replace the input {names[identity]}"

@@ -21,11 +21,11 @@ class Destination(NamedTuple):
     text: str = ""
 
     @staticmethod
-    def of_option(text: str) -> "Destination":
+    def of_option(text: str, is_folder: Callable[[str], bool]) -> "Destination":
         """Read the value of -o."""
         text = dash_for(text, STANDARD_OUTPUT)
-        fields = [match[1] for match in _FIELD.finditer(text) if match[1] is not None]
-        if _is_folder(text):
+        fields = _fields_in(text)
+        if text != "-" and is_folder(text):
             return Destination("folder", text)
         if unknown := [field for field in fields if field not in FIELDS]:
             known = ", ".join(f"{{{field}}}" for field in FIELDS)
@@ -37,11 +37,16 @@ class Destination(NamedTuple):
         return Destination("file" if is_file else "folder", text)
 
     @staticmethod
-    def of_argument(text: str, source: str) -> "Destination":
+    def of_argument(text: str, source: str, is_folder: Callable[[str], bool]) -> "Destination":
         """Read OUT, which is never a template."""
         text = dash_for(text, STANDARD_OUTPUT)
-        folder = _ends_as_folder(text) or any(_is_folder(path) for path in (text, source))
+        folder = _ends_as_folder(text) or is_folder(text) or (source != "-" and is_folder(source))
         return Destination("folder" if folder and text != "-" else "file", text)
+
+    @property
+    def names_a_size(self) -> bool:
+        """Whether it is a template that gives results of other sizes other names."""
+        return self.kind == "template" and bool({"width", "height"} & set(_fields_in(self.text)))
 
     def fixed_format(self) -> Format | None:
         """The format that the name itself asks for, if its extension is not the input's."""
@@ -66,14 +71,17 @@ class Destination(NamedTuple):
         # The last piece is the start of a file's name, though it may be empty.
         return Path(before_other_fields.replace("{dir}", str(folder)) + "name").parent
 
-    def filled(self, value_of: Callable[[str], object]) -> Path:
+    def filled(self, **values: object) -> Path:
         """The template with its fields replaced. Braces in the values mean nothing."""
-        return Path(_FIELD.sub(lambda m: str(value_of(m[1])) if m[1] else m[0][0], self.text))
+        return Path(_FIELD.sub(lambda m: str(values[m[1]]) if m[1] else m[0][0], self.text))
+
+
+STANDARD_OUTPUT_FILE = Destination("file", "-")
+
+
+def _fields_in(text: str) -> list[str]:
+    return [match[1] for match in _FIELD.finditer(text) if match[1] is not None]
 
 
 def _ends_as_folder(text: str) -> bool:
     return text.endswith(("/", os.sep))
-
-
-def _is_folder(text: str) -> bool:
-    return text != "-" and os.path.isdir(text)  # noqa: PTH112 (a name may be too long for Path)

@@ -9,9 +9,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from resamp.batch.jobs import Outcome
+from resamp.batch.jobs import PIPED_INPUT, Origin, Outcome
 from resamp.batch.planning import unreadable
 from resamp.batch.planning.destinations import Destination
+from resamp.batch.planning.expectations import Expectations
+from resamp.batch.schedule import not_written_by
 from resamp.errors import os_cause
 from resamp.files.atomic import TEMPORARY_PREFIX
 from resamp.files.formats import HEAD_BYTES, TIFF, Format, format_named, sniff
@@ -22,6 +24,7 @@ class Input(NamedTuple):
 
     It is `optional` if a folder holds it and only a fallback reader knows it. Such files often lie
     beside the pictures that were made from them, so they must not get in those pictures' way.
+    It has an `origin` if an earlier line of a list is yet to write it.
     """
 
     name: str
@@ -29,6 +32,7 @@ class Input(NamedTuple):
     place: Path
     format: Format | None
     optional: bool = False
+    origin: Origin | None = None
 
     @property
     def foreign(self) -> bool:
@@ -39,13 +43,13 @@ class Input(NamedTuple):
 
 
 def find_inputs(
-    paths: Sequence[str], recursive: bool, destination: Destination
+    paths: Sequence[str], recursive: bool, destination: Destination, expected: Expectations
 ) -> list[Input | Outcome]:
     """Each input in order, or the outcome of one that cannot be reached.
 
     An outcome with no error is a folder's notice, and stands for no file of the run.
     """
-    found = list(_at_paths(paths, recursive, destination))
+    found = list(_at_paths(paths, recursive, destination, expected))
     if any(isinstance(one, Input) and not one.optional for one in found):
         return found
     # Optional inputs are all that there is to do, so their failures are the run's.
@@ -53,26 +57,30 @@ def find_inputs(
 
 
 def _at_paths(
-    paths: Sequence[str], recursive: bool, destination: Destination
+    paths: Sequence[str], recursive: bool, destination: Destination, expected: Expectations
 ) -> Iterator[Input | Outcome]:
     for text in paths:
         if text == "-":
             yield _piped()
-        elif os.path.isdir(text):  # noqa: PTH112 (a name may be too long for Path)
-            yield from _in_folder(Path(text), recursive, destination)
+        elif expected.is_folder(text):
+            yield from _in_folder(Path(text), recursive, destination, expected)
         else:
-            yield _opened(text, Path(Path(text).name))
+            yield _opened(text, Path(Path(text).name), expected)
 
 
 def _piped() -> Input | Outcome:
     try:
         data = sys.stdin.buffer.read()
     except OSError as error:
-        return Outcome("standard input", os_cause(error))
-    return Input("standard input", data, Path("stdin"), sniff(data[:HEAD_BYTES]))
+        return Outcome(PIPED_INPUT, os_cause(error))
+    return Input(PIPED_INPUT, data, Path("stdin"), sniff(data[:HEAD_BYTES]))
 
 
-def _opened(name: str, place: Path) -> Input | Outcome:
+def _opened(name: str, place: Path, expected: Expectations) -> Input | Outcome:
+    if coming := expected.file_at(Path(name)):
+        if coming.origin is None:
+            return Outcome(name, not_written_by(coming.line))
+        return Input(name, Path(name), place, coming.format, origin=coming.origin)
     try:
         with Path(name).open("rb") as stream:
             # A pipe can be read only once, so it is read whole now.
@@ -85,15 +93,17 @@ def _opened(name: str, place: Path) -> Input | Outcome:
     return Input(name, source, place, format)
 
 
-def _in_folder(top: Path, recursive: bool, destination: Destination) -> Iterator[Input | Outcome]:
+def _in_folder(
+    top: Path, recursive: bool, destination: Destination, expected: Expectations
+) -> Iterator[Input | Outcome]:
     errors: list[OSError] = []
     found = passed_over = False
-    for folder, names in _walk(top, recursive, destination, errors.append):
+    for folder, names in _walk(top, recursive, destination, expected, errors.append):
         unread = defaultdict(list)
         for path in (folder / name for name in names):
             if path.name.startswith(TEMPORARY_PREFIX) or _is_special(path):
                 continue
-            if _wanted(path, one := _opened(str(path), path.relative_to(top))):
+            if _wanted(path, one := _opened(str(path), path.relative_to(top), expected)):
                 found = True
                 yield _as_listed(one)
             elif description := unreadable.description_of(path):
@@ -110,7 +120,11 @@ def _in_folder(top: Path, recursive: bool, destination: Destination) -> Iterator
 
 
 def _walk(
-    top: Path, recursive: bool, destination: Destination, failed: Callable[[OSError], object]
+    top: Path,
+    recursive: bool,
+    destination: Destination,
+    expected: Expectations,
+    failed: Callable[[OSError], object],
 ) -> Iterator[tuple[Path, list[str]]]:
     """Each folder and its files' names, in order, without linked folders and those for outputs."""
     outputs = set()
@@ -118,10 +132,9 @@ def _walk(
     while waiting:
         folder = waiting.pop()
         try:
-            if folder is not top and _identity(folder) in outputs:
+            if folder is not top and _identity(folder, expected) in outputs:
                 continue
-            # Only the first step of `os.walk` is taken, since the others recurse.
-            _, children, names = next(os.walk(folder, onerror=failed), ("", [], []))
+            children, names = _listing(folder, expected, failed)
             if recursive:
                 inner = (folder / name for name in sorted(children, reverse=True))
                 waiting += (path for path in inner if not os.path.islink(path))  # noqa: PTH114
@@ -130,12 +143,27 @@ def _walk(
             continue
         if output := destination.folder_for(folder):
             with suppress(OSError):  # One that is not there yet cannot be met.
-                outputs.add(_identity(output))
+                outputs.add(_identity(output, expected))
         yield folder, sorted(names)
 
 
-def _identity(folder: Path) -> tuple[int, int] | str:
+def _listing(
+    folder: Path, expected: Expectations, failed: Callable[[OSError], object]
+) -> tuple[set[str], set[str]]:
+    """The names of a folder's subfolders and of its files."""
+    coming = expected.listing(folder)
+    if coming and not os.path.lexists(folder):
+        return coming
+    # Only the first step of `os.walk` is taken, since the others recurse.
+    _, children, names = next(os.walk(folder, onerror=failed), ("", [], []))
+    more_children, more_names = coming or ((), ())
+    return {*children, *more_children}, {*names, *more_names}
+
+
+def _identity(folder: Path, expected: Expectations) -> tuple[int, int] | str:
     """What tells a folder from all others. Some file systems number nothing."""
+    if expected.listing(folder) and not os.path.lexists(folder):
+        return os.path.realpath(folder)
     status = folder.stat()
     return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(folder)
 

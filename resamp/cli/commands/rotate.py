@@ -6,7 +6,8 @@ import click
 
 from resamp.choices import ROTATION_CANVASES, RotationCanvas
 from resamp.cli import value_types
-from resamp.cli.image_options import ImageOptions, image_command
+from resamp.cli.image_command import image_command
+from resamp.cli.image_options import Work
 from resamp.cli.value_types import choice
 
 
@@ -27,12 +28,11 @@ Examples:
     show_default=True,
     help="Hold all of the image, keep its size, or leave no empty corner.",
 )
-def rotate(options: ImageOptions, angle: Fraction, canvas: RotationCanvas) -> None:
+def rotate(angle: Fraction, canvas: RotationCanvas) -> Work:
     """Turn images about their centre.
 
     Quarter turns only move pixels. IN and OUT may be - for standard input and output.
     """
-    from resamp.cli.batches import run_batch
     from resamp.pipeline.warps import Rotate
 
-    run_batch(Rotate(float(angle), canvas), options)
+    return Work([Rotate(float(angle), canvas)])

@@ -9,7 +9,8 @@ import click
 
 from resamp.choices import WARP_CANVASES, WarpCanvas
 from resamp.cli import value_types
-from resamp.cli.image_options import ImageOptions, image_command
+from resamp.cli.image_command import image_command
+from resamp.cli.image_options import Work
 from resamp.cli.reporting import as_usage
 from resamp.cli.value_types import choice
 from resamp.geometry.sizes import Shape
@@ -59,7 +60,6 @@ Examples:
     help="Keep the source's size, or hold all of the warped image.  [default: same]",
 )
 def warp(
-    options: ImageOptions,
     affine: _Numbers | None,
     perspective: _Numbers | None,
     inverse: bool,
@@ -70,7 +70,7 @@ def warp(
     map: Path | None,
     size: Shape | None,
     canvas: WarpCanvas | None,
-) -> None:
+) -> Work:
     """Warp images by a matrix, corners, a lens, points or a map.
 
     Pixel centres are at whole numbers, x to the right and y down, and matrices take source to
@@ -95,7 +95,6 @@ def warp(
         raise click.UsageError("give either --size or --canvas")
     if map and (size or canvas):
         raise click.UsageError("a --map sets the size itself, so it takes no --size or --canvas")
-    from resamp.cli.batches import run_batch
     from resamp.geometry.matrices import Perspective
     from resamp.pipeline import warps
 
@@ -115,7 +114,8 @@ def warp(
         else:
             matrix = Perspective([numbers[row : row + 3] for row in range(0, len(numbers), 3)])
             transform = matrix.inverse() if inverse else matrix
-    run_batch(warps.Warp(transform, size, canvas or "same"), options)
+    files_read = [path for path in (points, map) if path]
+    return Work([warps.Warp(transform, size, canvas or "same")], files_read)
 
 
 def _tried(maker: "Maker") -> "Maker":

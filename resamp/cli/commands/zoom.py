@@ -8,7 +8,8 @@ import click
 
 from resamp.choices import FITS, Fit
 from resamp.cli import value_types
-from resamp.cli.image_options import ImageOptions, image_command
+from resamp.cli.image_command import image_command
+from resamp.cli.image_options import Work
 from resamp.cli.value_types import choice
 from resamp.geometry.sizes import GRAVITIES, Sizing
 
@@ -30,13 +31,19 @@ Examples:
   resamp zoom -k quadratic -s 4 in.png out.png
   resamp zoom --size 1600x1600 --shrink-only -r photos/ -o web/ --format webp
   resamp zoom --size 400x400 --fit cover *.jpg -o 'thumbs/{stem}-{width}.{ext}'
+  resamp zoom --size 400x,800x --sharpen 0.5 photos/ -o 'web/{stem}-{width}.webp'
   resamp zoom -s 0.5 --z-scale iso cells.ome.tif small.ome.tif
   resamp zoom -s 50% --format png - - < in.jpg > out.png""",
 )
 @click.option(
     "-s", "--scale", type=value_types.SCALE, help="4, 0.5, 1/3, 50% or 2x3 (across x down)."
 )
-@click.option("--size", type=value_types.BOX, help="800x600, 800x or x600.")
+@click.option(
+    "--size",
+    "sizes",
+    type=value_types.BOXES,
+    help="800x600, 800x or x600; 400x,800x makes both, and needs an -o template.",
+)
 @click.option(
     "--fit",
     type=choice(*FITS),
@@ -63,27 +70,27 @@ Examples:
     help="Scale a stack's depth too; iso spaces the slices like the result's pixels.",
 )
 def zoom(
-    options: ImageOptions,
     scale: tuple[Fraction, Fraction] | None,
-    size: tuple[int | None, int | None] | None,
+    sizes: list[tuple[int | None, int | None]] | None,
     fit: Fit,
     gravity: str,
     shrink_only: bool,
     crop: tuple[Fraction, ...] | None,
     z_scale: Fraction | Literal["iso"] | None,
-) -> None:
+) -> Work:
     """Resize images. Also spelled `scale`.
 
     IN and OUT may be - for standard input and output.
     """
-    if (scale and size) or not (scale or size or crop or z_scale):
+    if (scale and sizes) or not (scale or sizes or crop or z_scale):
         raise click.UsageError("give either -s/--scale or --size")
-    if fit != "contain" and not (size and all(size)):
+    if fit != "contain" and not (sizes and all(map(all, sizes))):
         raise click.UsageError(f"--fit {fit} needs a --size with both sides, as in 800x600")
     if crop and (min(crop[:2]) < 0 or min(crop[2:]) <= 0):
         raise click.UsageError("--crop needs an X and Y of 0 or more, and a W and H above 0")
-    sizing = Sizing(scale, size or (None, None), fit, gravity, shrink_only, crop)
-    from resamp.cli.batches import run_batch
     from resamp.pipeline.operations import Zoom
 
-    run_batch(Zoom(sizing, z_scale), options)
+    sizings = (
+        Sizing(scale, box, fit, gravity, shrink_only, crop) for box in sizes or [(None, None)]
+    )
+    return Work([Zoom(sizing, z_scale) for sizing in sizings])

@@ -1,0 +1,119 @@
+"""`resamp batch`."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from resamp import process
+from resamp.batch.shell_words import BadLineError, lines_of_words
+from resamp.cli import value_types
+from resamp.cli.image_command import ImageCommand
+from resamp.cli.image_options import Request, RunningOptions, running_options
+from resamp.cli.reporting import as_usage, say, usage_text
+from resamp.errors import FileError, ResampError, os_cause
+from resamp.files.descriptors import STANDARD_INPUT, dash_for
+from resamp.files.formats import HEAD_BYTES, sniff
+
+if TYPE_CHECKING:
+    from resamp.batch.planning.planner import Plan
+
+_COMMANDS = ("zoom", "scale", "rotate", "warp")
+_PROGRAM_NAMES = ("resamp", "resamp.exe")
+
+
+@click.command(
+    params=[*running_options()],
+    no_args_is_help=True,
+    epilog="""\b
+A list:
+  # A comment, and then one command on each line
+  rotate -a 1.2 --canvas crop scan1.tif level1.tif
+  rotate -a -0.4 --canvas crop scan2.tif level2.tif
+  zoom --crop 0,0,900,600 --size 300x level1.tif 'first page.png'
+
+\b
+Examples:
+  resamp batch jobs.txt --report done.jsonl
+  ./list-jobs.sh | resamp batch -""",
+)
+@click.argument("file", type=value_types.PATH)
+@click.pass_context
+def batch(context: click.Context, /, file: str, **parsed: Any) -> None:
+    """Run a list of zoom, rotate and warp lines.
+
+    Lines are written as in a shell, but nothing is expanded. All are checked before any runs.
+    They then run side by side, except that a line waits for those that touch its files. FILE may
+    be - for standard input.
+    """
+    from resamp.cli.runs import run_plan
+
+    process.prepare_for_images()
+    running, is_piped = RunningOptions(**parsed), dash_for(file, STANDARD_INPUT) == "-"
+    name = "standard input" if is_piped else file
+    try:
+        data = sys.stdin.buffer.read() if is_piped else Path(file).read_bytes()
+    except OSError as error:
+        raise FileError(f"{name}: {os_cause(error)}") from None
+    with as_usage(name):
+        if format := sniff(data[:HEAD_BYTES]):
+            raise ResampError(f"it is a {format.label} picture, not a list of commands")
+        requests = {
+            line: _request(context, line, words)._replace(running=running)
+            for line, words in lines_of_words(data)
+        }
+        plan = _plan(requests, None if is_piped else Path(file))
+    if not (requests or running.quiet):
+        say(f"{name}: it lists nothing to do")
+    run_plan(plan, running)
+
+
+@contextmanager
+def _blaming(line: int) -> Iterator[None]:
+    try:
+        yield
+    except click.UsageError as error:
+        raise BadLineError(line, usage_text(error)) from None
+    except ResampError as error:
+        raise BadLineError(line, error) from None
+
+
+def _request(context: click.Context, line: int, words: list[str]) -> Request:
+    """Parse a line just as its own command would."""
+    has_program = Path(words[0]).name.lower() in _PROGRAM_NAMES
+    name, *arguments = words[has_program:] or words
+    root = context.find_root()
+    assert isinstance(root.command, click.Group)
+    with _blaming(line):
+        if name not in _COMMANDS:
+            raise ResampError(f"a line starts with zoom, rotate or warp, not {name[:40]!r}")
+        if not arguments:
+            raise ResampError("no input given")
+        command = root.command.get_command(root, name)
+        assert isinstance(command, ImageCommand)
+        parsed = command.make_context(name, arguments, context, help_option_names=[])
+        for option in RunningOptions._fields:
+            if parsed.get_parameter_source(option) is ParameterSource.COMMANDLINE:
+                spelling = option.replace("_", "-")
+                raise ResampError(f"--{spelling} holds for every line, so give it to resamp batch")
+        return command.request(parsed)
+
+
+def _plan(requests: dict[int, Request], list_file: Path | None) -> "Plan":
+    from resamp.batch.planning.destinations import STANDARD_OUTPUT_FILE
+    from resamp.batch.planning.lists import ListPlanner
+    from resamp.cli.requests import planner_for
+
+    whole = ListPlanner(list_file)
+    for line, request in requests.items():
+        with _blaming(line):
+            planner, paths = planner_for(request, whole.expected)
+            is_piped = any(dash_for(path, STANDARD_INPUT) == "-" for path in paths)
+            if is_piped or planner.destination == STANDARD_OUTPUT_FILE:
+                raise ResampError("a list's pictures cannot use standard input or output")
+            whole.add(line, planner, paths, request.work.files_read)
+    return whole.plan
