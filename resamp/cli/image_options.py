@@ -171,7 +171,11 @@ def shared_options(kernel: str, edge: Edge) -> dict[str, list[click.Option]]:
                 click.IntRange(2, 256),
                 metavar="N",
             ),
-            _option("--depth", "Change the depth; white stays white.", choice(*DEPTHS)),
+            _option(
+                "--depth",
+                "Change the depth; white stays white. 1 is black and white.",
+                choice(*DEPTHS),
+            ),
             _option("--profile", "Convert any colour, CMYK and HDR too.", choice(*PROFILES)),
             _option(
                 "--dpi",

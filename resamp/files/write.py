@@ -24,16 +24,23 @@ def write(
     notice: Notice,
     matte: tuple[float, float, float] = (1, 1, 1),
     depth_asked: bool = False,
+    one_bit: bool = False,
 ) -> None:
     """Render and encode the picture, with a notice for each thing that the format cannot hold.
 
     Alpha that must go is flattened onto `matte`. With `depth_asked`, a dtype that the format
-    cannot hold is an error. The stream need not be seekable.
+    cannot hold is an error. `one_bit` asks for black and white. The stream need not be seekable.
     """
     _check_options(format, options, notice)
+    if one_bit:
+        from resamp.files.convert.bilevel import black_and_white
+
+        picture = black_and_white(picture, format, matte, notice)
     given, picture = picture, adapted(picture, format, options, matte, depth_asked, notice)
     check_size(format, picture.sizes, 4 if picture.alpha else picture.frames[0].shape[2])
     options = _staying_lossless(picture, format, options, notice)
+    if one_bit and "quality" in format.options and not options.lossless:
+        notice(f"lossy {format.label} brings greys back into black and white; use PNG or TIFF")
     if given.metadata.nodata:
         from resamp.files.convert.maps import tell_of_blurring
 

@@ -61,6 +61,7 @@ class Picture:
     reduction: int = 1  # a decoded pixel covers this many full pixels each way
     origin: tuple[float, float] = (0.0, 0.0)  # the full image's top-left corner, in decoded pixels
     bits: int = 16  # how many bits of 16-bit samples the file filled
+    was_bilevel: bool = False  # it had 1-bit samples, before they were expanded to grey
     inverted: bool = False  # grey measurements in which zero is white
     channel_axis: bool = False  # a single channel was stored as (height, width, 1)
     source_format: str = ""  # the name of the format that it was read from, if it was read
@@ -155,7 +156,9 @@ class Picture:
             picture = self._with_nodata_as_colour(self.palette, self.metadata.nodata)
         if (palette := picture.palette) is None:
             return self
-        return picture.mapped(lambda indices: palette[indices[..., 0]], palette=None)
+        return picture.mapped(
+            lambda indices: palette[indices[..., 0]], palette=None, was_bilevel=self.bilevel
+        )
 
     def _with_nodata_as_colour(self, palette: Array, nodata: Nodata) -> "Picture":
         """Other entries, or blends, may have a missing index's colour, so it turns transparent."""

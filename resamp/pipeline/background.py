@@ -16,6 +16,9 @@ from resamp.image.picture import Model, Picture
 
 _WHITE = (1.0, 1.0, 1.0)
 
+PAPER = Backdrop((*_WHITE, 1.0))
+"""What lies around a black and white result, which is most often a scanned page."""
+
 
 def backdrop_for_array(
     picture: Picture, background: str | tuple[float, ...]

@@ -14,9 +14,12 @@ from resamp.image.streamed import Samples, in_bands
 def dtype_for(
     image: Samples, nodata: float | None, depth: Depth | None, notice: Notice
 ) -> np.dtype[Any] | None:
-    """The dtype that --depth asks for; None if the image has that depth already."""
+    """The dtype that --depth asks for; None if the image has that depth already.
+
+    It is None for one bit too, since black and white is cut from the finished result.
+    """
     present = "float" if image.dtype.kind == "f" else str(8 * image.dtype.itemsize)
-    if depth is None or (depth == present and image.dtype.kind != "b"):
+    if depth in (None, "1") or (depth == present and image.dtype.kind != "b"):
         return None
     if depth == "float":
         return np.dtype(np.float32)

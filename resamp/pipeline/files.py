@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, BinaryIO
 
 from resamp.errors import Notice
-from resamp.files.formats import TIFF, Format
+from resamp.files.formats import TIFF, Format, Holds
 from resamp.files.options import WriteOptions
 from resamp.files.read import Header, ImageFile, check_pixels
 from resamp.files.write import write
@@ -97,7 +97,7 @@ def _reduction(header: Header, recipe: Recipe) -> float:
 
 def _palette_has_depth(picture: Picture, recipe: Recipe) -> bool:
     """Whether the picture's palette, if it has one, already gives the depth that was asked for."""
-    if recipe.depth is None or picture.palette is None:
+    if recipe.depth in (None, "1") or picture.palette is None:
         return True
     return recipe.depth == "8" and picture.palette.itemsize == 1 and not picture.bilevel
 
@@ -149,6 +149,10 @@ class Result:
 
     def write(self, stream: BinaryIO, format: Format, extension: str, notice: Notice) -> None:
         """Compute and encode it. `extension` chooses among the format's kinds."""
+        # A PBM, PGM or PPM has the depth that its name asks for.
+        could_stay = Holds.BILEVEL in format.holds and extension not in ("pbm", "pgm", "ppm")
+        if self.picture.was_bilevel and could_stay and self.recipe.depth is None:
+            notice("wrote a 1-bit picture with 8 bits; --depth 1 keeps it black and white")
         write(
             self.picture,
             stream,
@@ -157,4 +161,5 @@ class Result:
             notice=notice,
             matte=self.matte,
             depth_asked=self.recipe.depth is not None,
+            one_bit=self.recipe.depth == "1",
         )

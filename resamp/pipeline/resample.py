@@ -12,7 +12,7 @@ from resamp.errors import Notice
 from resamp.image.picture import Picture
 from resamp.image.raster import Raster
 from resamp.image.streamed import Samples, paced
-from resamp.pipeline.background import with_backdrop
+from resamp.pipeline.background import PAPER, with_backdrop
 from resamp.pipeline.bit_depth import dtype_for
 from resamp.pipeline.recipe import Recipe
 from resamp.pipeline.resampler import Missing, Resampler, has_channels
@@ -115,7 +115,8 @@ def _with_backgrounds(
     is_asked_for = recipe.background and recipe.edge == "constant"
     is_drawn = recipe.background or not all(_missing(picture, missing))
     if is_asked_for or (is_drawn and recipe.operation.shows_background(recipe.edge)):
-        return with_backdrop(picture, recipe.background, notice)
+        is_paper = recipe.depth == "1" and not picture.alpha
+        return with_backdrop(picture, recipe.background or (PAPER if is_paper else None), notice)
     return picture, [(0,)] * len(picture.frames)
 
 

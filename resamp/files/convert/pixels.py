@@ -37,7 +37,7 @@ def adapted(
         picture = cmyk_as_rgb(picture, notice)
     if picture.alpha and Holds.ALPHA not in format.holds:
         notice(f"flattened the transparency, since {format.label} has no alpha")
-        picture = _flattened(picture, matte)
+        picture = flattened(picture, matte)
     picture = _depth(picture, format, depth_asked, notice)
     return carried(picture, format, options, notice)
 
@@ -97,7 +97,8 @@ def _bands(picture: Picture, format: Format, notice: Notice) -> Picture:
     return picture.mapped(lambda pixels: pixels[..., :-1], model=model)
 
 
-def _flattened(picture: Picture, matte: tuple[float, float, float]) -> Picture:
+def flattened(picture: Picture, matte: tuple[float, float, float]) -> Picture:
+    """The picture, which must have alpha, laid over a colour."""
     if len(set(matte)) > 1:
         picture = picture.coloured()
     ground = np.array(picture.fractions_of((*matte, 1))[:-1])
