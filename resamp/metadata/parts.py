@@ -33,6 +33,7 @@ class Part(NamedTuple):
     A part that can be carried has the name of the `format` whose encoder writes it, and a `key`
     and `data` that only that codec understands. With no `format` it is only ever reported.
     `content` marks pictures, sound or video, whose loss is reported even under --strip.
+    --strip-gps keeps only a part that is `understood`: known to hold settings or plain text alone.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Part(NamedTuple):
     data: bytes = b""
     true_while: TrueWhile = TrueWhile.ALWAYS
     content: bool = False
+    understood: bool = False
 
     def lost(self, reason: str) -> "Part":
         """The part as one that is only reported. `reason` completes "dropped it, which ..."."""

@@ -18,7 +18,7 @@ CLIPPING_PATH_NAME = 2999
 PIXEL_ASPECT_BYTES = 12
 FIXED_ONE = 1 << 16  # resolutions have sixteen bits after the point
 
-_IPTC, _IPTC_DIGEST, _ICC, _EXIF, _XMP = 1028, 1061, 1039, 1058, 1060
+_IPTC, IPTC_DIGEST, _ICC, _EXIF, _XMP = 1028, 1061, 1039, 1058, 1060
 _GUIDES, _SLICES, _THUMBNAILS = 1032, 1050, (1033, 1036)
 
 # These state positions or lengths in pixels, so they are true only until the pixels move.
@@ -47,7 +47,7 @@ _SETTINGS = frozenset(
     | {1001, 1002, *range(1009, 1020), 1021, 1062, 1071, *range(1082, 1086), 10000}  # printing
     | {1037, 1049, 1066, 1070, 1086, 1087}  # lighting, toning and saving
 )
-_KNOWN = _SETTINGS | PATHS | {RESOLUTION, PIXEL_ASPECT, _IPTC_DIGEST, *IN_PIXELS}
+_KNOWN = _SETTINGS | PATHS | {RESOLUTION, PIXEL_ASPECT, IPTC_DIGEST, *IN_PIXELS}
 
 _RESOLUTIONS = ">I4xI"
 _SIGNATURE = b"8BIM"
@@ -97,12 +97,10 @@ def with_resources(metadata: Metadata, block: bytes) -> Metadata:
 def resource_block(metadata: Metadata, with_iptc: bool = True) -> bytes:
     """The block to write, which is empty if there is nothing to say.
 
-    TIFF has a tag for IPTC, and so leaves it out here. IPTC is never edited, so its digest, by
-    which editors tell whether XMP is up to date with it, stays as it was for as long as it does.
+    TIFF has a tag for IPTC, and so leaves it out here. IPTC's digest, by which editors tell whether
+    XMP is up to date with it, stays for as long as there is any IPTC.
     """
-    resources = [
-        each for each in metadata.photoshop if metadata.iptc or each.number != _IPTC_DIGEST
-    ]
+    resources = [each for each in metadata.photoshop if metadata.iptc or each.number != IPTC_DIGEST]
     if metadata.iptc and with_iptc:
         resources.insert(0, Resource(_IPTC, b"", metadata.iptc))
     return b"".join(
@@ -117,7 +115,7 @@ def resource_block(metadata: Metadata, with_iptc: bool = True) -> bytes:
 
 def summary(resources: tuple[Resource, ...]) -> str:
     """What dropping the resources would lose, for a notice; empty if they only repeat the rest."""
-    numbers = {each.number for each in resources} - {RESOLUTION, _IPTC_DIGEST}
+    numbers = {each.number for each in resources} - {RESOLUTION, IPTC_DIGEST}
     kinds = ["paths"] * bool(numbers & PATHS) + ["settings"] * bool(numbers - PATHS)
     return f"the Photoshop {' and '.join(kinds)}" if kinds else ""
 

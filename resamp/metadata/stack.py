@@ -54,6 +54,7 @@ class Description:
     lut: Array | None = None  # the 16-bit (256, 3) colours in which grey samples are shown
     movements: tuple[Movement, ...] = ()
     stripped: bool = False  # whether only the axes and the colours are wanted
+    hides_location: bool = False  # whether notes that may tell a place on Earth are to go
     is_calibrated: bool = False  # whether the file states the size of a pixel in the specimen
 
     def moved(self, movement: Movement) -> "Description":

@@ -115,16 +115,16 @@ def _colours(stream: BinaryIO, header: _Header) -> tuple[Metadata, int]:
     stated = read_at(stream, _FILE_HEADER, header.size)[_COLOUR_SPACE_AT:]
     kind, calibration, start, length = _COLOUR_SPACE.unpack(stated.ljust(_COLOUR_SPACE.size, b"\0"))
     if kind == _CALIBRATED and any(calibration):
-        return Metadata(
-            parts=(Part("the colour endpoints and gamma", BMP.name, kind, calibration),)
-        ), 0
+        part = Part("the colour endpoints and gamma", BMP.name, kind, calibration, understood=True)
+        return Metadata(parts=(part,)), 0
     if kind not in (_EMBEDDED, _LINKED) or not length:
         return Metadata(), 0
     profile, end = read_at(stream, _FILE_HEADER + start, length), _FILE_HEADER + start + length
     if kind == _EMBEDDED:
         return Metadata(icc=profile), end
     # It is the name of a file, which we never open.
-    return Metadata(parts=(Part("the link to a colour profile", BMP.name, kind, profile),)), end
+    part = Part("the link to a colour profile", BMP.name, kind, profile, understood=True)
+    return Metadata(parts=(part,)), end
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:

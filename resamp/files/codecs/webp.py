@@ -171,7 +171,9 @@ def _parts(stream: BinaryIO, found: _Chunk, first_of_its_name: _Chunk) -> Iterat
         yield Part(f"a second {name.decode().strip()} chunk")
     elif name == b"ANIM":
         if (colour := found.head(stream)[:4])[3:].strip(b"\0"):
-            yield Part("the animation's background colour", WEBP.name, name, colour)
+            yield Part(
+                "the animation's background colour", WEBP.name, name, colour, understood=True
+            )
     elif name == b"C2PA":
         yield CREDENTIALS
     elif name == b"PSAI":  # Among them are paths, guides and a thumbnail.

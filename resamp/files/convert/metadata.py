@@ -50,6 +50,10 @@ def carried(picture: Picture, format: Format, options: WriteOptions, notice: Not
             metadata = _with_dpi_in_place(_at_dpi(metadata, format, dpi, tell), format)
         else:
             metadata = _at_dpi(_current(metadata, size, format), format, dpi, tell)
+            if options.strip_gps:
+                from resamp.metadata.location.removal import without_location
+
+                metadata = without_location(metadata, format.name)
             metadata = _held(metadata, format, tell)
         if format is not TIFF and (metadata.nodata or metadata.map):
             from resamp.files.convert.maps import without_map

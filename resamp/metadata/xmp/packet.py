@@ -50,12 +50,16 @@ class Property:
 
 
 class Packet:
-    """The `root` holds the top-level properties. Edits take effect in `to_bytes`."""
+    """The `root` holds the top-level properties. Edits take effect in `to_bytes`.
+
+    It `has_stray_text` if there is text between its properties, which RDF does not allow.
+    """
 
     def __init__(self, data: bytes) -> None:
         self._original, self._data = data, as_utf8(data)
         self._edits: dict[tuple[int, int], bytes] = {}
-        self.root = _tree(self._data)
+        built = _built(self._data)
+        self.root, self.has_stray_text = built.root, built.has_stray_text
 
     def set(self, target: Property, text: str) -> None:
         """Give a property a value that needs no escaping."""
@@ -112,11 +116,11 @@ def as_utf8(data: bytes) -> bytes:
     return data
 
 
-def _tree(data: bytes) -> Property:
+def _built(data: bytes) -> "_Builder":
     preamble = re.match(rb"[^<]*(?:<\?xml\s[^>]*>)?", data)
     start = preamble.end() if preamble else 0
     body = data[start : data.rfind(b">") + 1]
-    return parse(body, partial(_Builder, data, start), fragment=True).root
+    return parse(body, partial(_Builder, data, start), fragment=True)
 
 
 @dataclass
@@ -134,7 +138,7 @@ class _Builder(Listener):
 
     def __init__(self, data: bytes, start: int, encoding: str) -> None:
         self._data, self._start, self._encoding = data, start, encoding
-        self.root = Property("")
+        self.root, self.has_stray_text = Property(""), False
         self._open = [_Open(self.root, {})]
 
     def begin(self, name: str, attributes: dict[str, str], at: int) -> None:
@@ -155,13 +159,14 @@ class _Builder(Listener):
             owner = owner.children[-1]
         for found in re.compile(_ATTRIBUTE).finditer(self._data, *tag.span()):
             key, (start, end) = found[1].decode(self._encoding), found.span(2)
-            if ":" in key and not key.startswith("xmlns:"):
+            if key.partition(":")[0] != "xmlns":
                 name, inside_quotes = _resolved(key, namespaces), (start + 1, end - 1)
                 owner.children.append(Property(name, attributes[key], found.span(), inside_quotes))
         self._open.append(_Open(owner, namespaces, is_wrapper))
 
     def text(self, text: str) -> None:
         self._open[-1].text.append(text)
+        self.has_stray_text |= self._open[-1].is_wrapper and not text.isspace()
 
     def end(self, name: str, at: int) -> None:
         closed, at = self._open.pop(), self._start + at

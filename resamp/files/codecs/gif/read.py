@@ -87,7 +87,9 @@ class GifReader(AnimationReader):
         coded = sum(frame.box[2] * frame.box[3] for frame in file.frames)
         require_stated_size(coded, len(file.frames) * height * width)
         if any(waits := bytes(frame.waits for frame in file.frames)):
-            file.parts.append(Part("the pauses for user input", GIF.name, blocks.CONTROL, waits))
+            file.parts.append(
+                Part("the pauses for user input", GIF.name, blocks.CONTROL, waits, understood=True)
+            )
         wide = shape + blocks.ASPECT_OFFSET
         aspect = (blocks.ASPECT_UNIT, wide) if shape and wide != blocks.ASPECT_UNIT else None
         metadata = Metadata(icc=file.icc, aspect=aspect, xmp=file.xmp, text=tuple(file.comments))

@@ -107,7 +107,7 @@ def with_properties(metadata: Metadata, data: bytes, properties: list[Box]) -> M
         elif name == b"mdcv" and len(content) == _DISPLAY_BYTES and b"cICP" in chunks:
             chunks[b"mDCV"] = _primaries_in_order(content, (2, 0, 1))
         elif name in _ALWAYS_TRUE:
-            parts.append(Part(_ALWAYS_TRUE[name], AVIF.name, name, content))
+            parts.append(Part(_ALWAYS_TRUE[name], AVIF.name, name, content, understood=True))
         elif name not in _STRUCTURAL:
             parts.append(Part(called(name, "property")))
     return with_parts(replace(metadata, colour_chunks=chunks), parts)

@@ -102,7 +102,9 @@ def _other_parts(segments: list[Segment]) -> Iterator[Part]:
             if records.startswith(_DUCKY_QUALITY):
                 records = records[len(_DUCKY_QUALITY) + 4 :]
             if records.strip(b"\0"):
-                yield Part("the APP12 segment", JPEG.name, marker, _DUCKY.prefix + records)
+                yield Part(
+                    "the APP12 segment", JPEG.name, marker, _DUCKY.prefix + records, understood=True
+                )
         elif marker == APP12:  # the camera's settings, as text
             yield Part("the APP12 segment", JPEG.name, marker, data)
         elif marker <= APP15:

@@ -111,7 +111,9 @@ class _Gathering:
             self._text.append((key, text.words))
             if text.language != NO_LANGUAGE:
                 _, data = text.stored()
-                self.parts.append(Part("the languages of the text", PNG.name, LANGUAGE, data))
+                self.parts.append(
+                    Part("the languages of the text", PNG.name, LANGUAGE, data, understood=True)
+                )
 
     def _add_raw_profile(self, kind: str, text: Text) -> None:
         block = text.block()

@@ -82,17 +82,18 @@ def _part_of(found: Chunk, late: bool, coding: Coding, palette: Array | None) ->
             yield Part("ImageMagick's note of the orientation")
     elif name == b"sBIT":
         if bits := _significant_bits(found, coding):
-            yield Part(_ALWAYS_TRUE[name], PNG.name, name, bits)
+            yield Part(_ALWAYS_TRUE[name], PNG.name, name, bits, understood=True)
     elif name == b"bKGD":
-        yield Part(_ALWAYS_TRUE[name], PNG.name, name, _background(found, coding, palette))
+        colour = _background(found, coding, palette)
+        yield Part(_ALWAYS_TRUE[name], PNG.name, name, colour, understood=True)
     elif name in _ALWAYS_TRUE:
         if name == b"PLTE" and (found.length % 3 or not 0 < found.length <= 3 * _MOST_ENTRIES):
             raise DamageError("its palette has the wrong length")
-        yield Part(_ALWAYS_TRUE[name], PNG.name, name, found.read())
+        yield Part(_ALWAYS_TRUE[name], PNG.name, name, found.read(), understood=True)
     elif name in _IN_PIXELS:
         data = found.read()
         if name != b"oFFs" or any(data[:-1]):  # The last byte is only the unit.
-            yield Part(_IN_PIXELS[name], PNG.name, name, data, TrueWhile.UNMOVED)
+            yield Part(_IN_PIXELS[name], PNG.name, name, data, TrueWhile.UNMOVED, understood=True)
     elif not name.isalpha():
         raise DamageError("a chunk's name is not made of letters")
     elif name[:1].islower() and name[3:].islower():  # It is optional, and safe to copy.

@@ -54,11 +54,12 @@ def read_areas(stream: BinaryIO, metadata: Metadata) -> Areas:
                 metadata = replace(metadata, aspect=(high, wide))
             if words.strip(b"\0 ") or any(gamma[:2]):
                 name = "the extension area (author, comments, date and gamma)"
-                parts.append(Part(name, TGA.name, _WORDS, words + gamma))
+                parts.append(Part(name, TGA.name, _WORDS, words + gamma, understood=True))
             parts += [Part("the thumbnail")] if thumbnail_at else []
             if correction_at:
                 table = read_at(stream, correction_at, _CORRECTION_BYTES)
-                parts.append(Part("the colour correction table", TGA.name, _CORRECTION, table))
+                name = "the colour correction table"
+                parts.append(Part(name, TGA.name, _CORRECTION, table, understood=True))
     except TruncatedError:
         parts.append(Part("a damaged extension area"))
     try:

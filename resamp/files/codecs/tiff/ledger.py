@@ -226,4 +226,7 @@ def _unknown(tag: Tag, structure: Structure) -> Part:
 def _carried(name: str, code: int, entry: Entry, samples: bytes = b"") -> Part:
     if entry.kind >= LONG8:  # Only a BigTIFF has these types.
         return _MALFORMED
-    return Part(name, TIFF.name, KEY.pack(code, entry.kind) + samples, entry.data)
+    is_known = code in tags.CARRIED or code in tags.OF_SAMPLES
+    return Part(
+        name, TIFF.name, KEY.pack(code, entry.kind) + samples, entry.data, understood=is_known
+    )

@@ -78,16 +78,19 @@ class Describer:
             return
         places = list(accumulate((1 + (n in masked) for n in range(len(directories))), initial=0))
         outcomes = [self._outcome(index, places, *each.pop()) for index, each in enumerate(kinds)]
-        first = directories[0]
+        first, facts = directories[0], description.facts
+        if description.hides_location:
+            from resamp.files.codecs.tiff.microscopy.location import facts_without_location
+
+            facts = facts_without_location(cast("ImageJ | Ome", facts), found)
         if self._ome:
             from resamp.files.codecs.tiff.microscopy.ome_writing import ome_text
 
-            text = ome_text(self._ome, outcomes, description.stripped, found)
+            text = ome_text(cast("Ome", facts), outcomes, description.stripped, found)
             is_lost = description.stripped or LOST_PIXEL_SIZE in found
             resolutions = [(None, None) if is_lost else _resolution(o, found) for o in outcomes]
         else:
-            facts = cast(ImageJ, description.facts)
-            writer = ImageJWriter(facts, outcomes[0], description.stripped, found)
+            writer = ImageJWriter(cast(ImageJ, facts), outcomes[0], description.stripped, found)
             text, resolutions = writer.text(), [writer.resolution]
             first.update(writer.block_entries())
         if DESCRIPTION in first:  # Readers look for the axes in the first.

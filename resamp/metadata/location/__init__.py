@@ -1,0 +1,1 @@
+"""Removing the location from metadata, and whatever is not understood and so may hold one."""

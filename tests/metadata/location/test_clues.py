@@ -1,0 +1,62 @@
+import pytest
+
+from resamp.metadata.location.clues import names_a_place, states_a_place
+
+PLACES = """
+    GPSLatitude GpsLongtitude exif:GPSInfo LRFTargetLat LocationShown Sublocation State
+    ProvinceState CountryCode decimalLatitude shotLocation city AboveGroundAltitude
+"""
+
+OTHERS = """
+    SubjectLocation ISOSpeedLatitudeyyy CiAdrCity LicensorCountry Opacity Template Translation
+    Allocation CopyrightStatement LongExposure Geometry rights
+"""
+
+
+@pytest.mark.parametrize("name", PLACES.split())
+def test_the_names_of_places(name):
+    assert names_a_place(name)
+
+
+@pytest.mark.parametrize("name", OTHERS.split())
+def test_names_that_only_look_like_them(name):
+    assert not names_a_place(name)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "geo:lat=51.5",
+        '{"MAPLatitude": -33.86}',
+        "exif:GPSLatitude: 51/1, 30/1, 7/1",
+        "at 51° 30' 7\" N",
+        "51 deg 30' 7.50\" S",
+        "N51.5074 W0.1278",
+        "51.5074N, 0.1278W",
+        "https://maps.example/@51.5074,-0.1278,15z",
+        "+51.5074-000.1278/",
+        "$GPRMC,123519,A,4807.038,N",
+        "A pier\nCity: Bath",
+        '{"title": "Pier", "city": "Bath"}',
+        '<rdf:Description photoshop:City="Bath"/>',
+    ],
+)
+def test_text_that_states_a_place(text, encoding):
+    assert states_a_place(text.encode(encoding))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "© 2020 City Lights Studio, www.city-lights.example: all rights reserved",
+        "A country lane at 21°C",
+        "24.0-70.0 mm f/2.8",
+        "0.123456, 0.234567, 0.100000, 0.200000",
+        "Dell Latitude 5490",
+        "2020:01:02 03:04:05",
+        "flat 2.5",
+    ],
+)
+def test_text_that_does_not(text):
+    assert not states_a_place(text)
