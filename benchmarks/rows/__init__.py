@@ -4,13 +4,9 @@ from collections.abc import Callable
 
 from benchmarks.inputs import Inputs
 from benchmarks.race import Race
-from benchmarks.rows import calls, commands, memory, volumes
+from benchmarks.rows import batches, calls, commands, memory, volumes
 
 Row = Callable[[Inputs], Race]
 
-_MODULES = (commands, calls, memory)
-
-DEFAULT: dict[str, Row] = {name: row for module in _MODULES for name, row in module.DEFAULT.items()}
-FULL: dict[str, Row] = {
-    name: row for module in _MODULES for name, row in (module.DEFAULT | module.FULL).items()
-} | volumes.FULL
+DEFAULT: dict[str, Row] = {**commands.DEFAULT, **batches.DEFAULT, **calls.DEFAULT, **memory.DEFAULT}
+FULL: dict[str, Row] = {**DEFAULT, **commands.FULL, **calls.FULL, **memory.FULL, **volumes.FULL}

@@ -1,5 +1,6 @@
 """Calls on arrays in memory, planning and fitting included."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -145,7 +146,7 @@ def _method(kernel: str, inputs: Inputs) -> Race:
     return call_race(f"`{kernel}`, 768x512 x4", ours, others, against="Pillow, bicubic")
 
 
-DEFAULT = {
+DEFAULT: dict[str, Callable[[Inputs], Race]] = {
     "shrink": shrink,
     "shrink_16_bit": shrink_16_bit,
     "shrink_alpha": shrink_alpha,

@@ -1,4 +1,4 @@
-"""Whole commands, from file to file."""
+"""Whole commands, from one file to another."""
 
 from benchmarks.inputs import Inputs
 from benchmarks.race import Race, command_race
@@ -93,27 +93,6 @@ def one_jpeg(inputs: Inputs) -> Race:
     )
 
 
-def many_jpegs(inputs: Inputs) -> Race:
-    """A folder of thumbnails."""
-    count = inputs.add_jpegs("in", 24, 4000, 3000)
-    side = min(1000, inputs.sides(4000, 3000)[0] // 4)
-    (inputs.folder / "out").mkdir()
-    vips = f'vipsthumbnail -s {side} -o "$PWD/out/%s.jpg[Q=90]"'
-    peers = {
-        "vipsthumbnail, two processes": f"ls in/*.jpg | xargs -P2 -n{count // 2} {vips}",
-        "vipsthumbnail, a process a file": f"ls in/*.jpg | xargs -P2 -n1 {vips}",
-    }
-    return command_race(
-        "24 JPEGs of 12 MP to 1000 px",
-        inputs.folder,
-        "out/0.jpg",
-        f"resamp zoom --size {side}x{side} -q 90 -j 2 in -o out",
-        peers,
-        against="vipsthumbnail, two processes",
-        agreement=25,
-    )
-
-
 def one_png(inputs: Inputs) -> Race:
     """A thumbnail of a file that cannot be decoded at a reduced size."""
     width, _ = inputs.add_photo("in.png", 4000, 3000)
@@ -195,7 +174,6 @@ DEFAULT = {
     "screenshot_x4": screenshot_x4,
     "learned_x4": learned_x4,
     "one_jpeg": one_jpeg,
-    "many_jpegs": many_jpegs,
     "one_png": one_png,
     "linear_jpeg": linear_jpeg,
     "straighten": straighten,
