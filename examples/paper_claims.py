@@ -13,7 +13,8 @@ from PIL import Image
 import resamp
 
 KERNELS = """nearest linear quadratic quadratic:r=0.8 mitchell quasi-linear quasi-linear:curve=arc
-conic-blend lanczos3 cubic-spline omoms3 1d-1pcc 2d-3pcc 2d-5pcc"""
+conic-blend lanczos3 robidoux blackman kaiser hann hamming welch mks2021 mks2013
+cubic-spline omoms3 1d-1pcc 2d-3pcc 2d-5pcc"""
 
 paths = sorted(Path(sys.argv[1]).glob("*.png"))
 photos = [np.asarray(Image.open(path).convert("L"))[:384, :384] for path in paths]

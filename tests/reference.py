@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 from scipy.interpolate import BSpline, CubicSpline
+from scipy.special import i0
 
 
 def quadratic(r):
@@ -32,6 +33,31 @@ def dersch(*pieces):
 
 def lanczos(a):
     return a, lambda s: float(np.sinc(s) * np.sinc(s / a))
+
+
+def windowed(a, window):
+    """`window` is in its textbook form, over a phase that runs from 0 to 1 across all the taps."""
+    return a, lambda s: float(np.sinc(s) * window((s + a) / (2 * a)))
+
+
+def hann(p):
+    return math.sin(math.pi * p) ** 2
+
+
+def hamming(p):
+    return 0.08 + 0.92 * hann(p)
+
+
+def blackman(p):
+    return hann(p) - 0.16 * hann(2 * p)
+
+
+def kaiser(beta):
+    return lambda p: i0(2 * beta * math.sqrt(p * (1 - p))) / i0(beta)
+
+
+def magic(*pieces):
+    return len(pieces) - 0.5, lambda s: pieces[int(s + 0.5)](s)
 
 
 def conic_weights(t, w, v):
@@ -79,6 +105,26 @@ KERNELS = {
     "lanczos:a=5": lanczos(5),
     "sinc256": lanczos(8),
     "sinc1024": lanczos(16),
+    "hann": windowed(3, hann),
+    "hamming": windowed(3, hamming),
+    "hamming:a=2.5": windowed(2.5, hamming),
+    "blackman": windowed(3, blackman),
+    "welch": windowed(3, lambda p: 4 * p * (1 - p)),
+    "kaiser": windowed(3, kaiser(6.5)),
+    "kaiser:a=4,beta=3": windowed(4, kaiser(3)),
+    "robidoux": cubic(12 / (19 + 9 * 2**0.5), 113 / (58 + 216 * 2**0.5)),
+    "mks2013": magic(
+        lambda s: 17 / 16 - 7 / 4 * s * s,
+        lambda s: (1 - s) * (7 / 4 - s),
+        lambda s: -((s - 5 / 2) ** 2) / 8,
+    ),
+    "mks2021": magic(
+        lambda s: 577 / 576 - 239 / 144 * s * s,
+        lambda s: 35 / 36 * (s - 1) * (s - 239 / 140),
+        lambda s: (s - 2) * (65 / 24 - s) / 6,
+        lambda s: (s - 3) * (s - 15 / 4) / 36,
+        lambda s: -((s - 9 / 2) ** 2) / 288,
+    ),
     "conic:w=0.3": (2, lambda s: conic_weights(s % 1, 0.3, 0.3)[1 - int(s)]),
     "cubic-spline": (2, lambda s: float(_b3(s))),
     "quintic-spline": (3, lambda s: float(_b5(s))),

@@ -4,13 +4,18 @@ None is made from a lambda or a nested function, so that each can be pickled.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from resamp.arrays import Array
 from resamp.kernels.kernel import Kernel, Nearest, Prefiltered
+
+_MAGIC_SHARPENING = {
+    2013: np.array([-1, 6, -1]) / 4,
+    2021: np.array([-1, 6, -35, 204, -35, 6, -1]) / 144,
+}
 
 
 def piecewise(pieces: Sequence[Sequence[float]], radius: float) -> Kernel:
@@ -46,6 +51,25 @@ def keys(a: float) -> Kernel:
     return cubic(0, -a)
 
 
+def robidoux() -> Kernel:
+    """The cubic with b + 2c = 1 that Robidoux tuned for resampling over a disc."""
+    b = 12 / (19 + 9 * math.sqrt(2))
+    return cubic(b, (1 - b) / 2)
+
+
+def magic_kernel_sharp(year: int) -> Kernel:
+    """Costella's kernels: the quadratic B-spline, convolved with a filter that undoes its blur."""
+    taps = np.pad(_MAGIC_SHARPENING[year], 2)
+    middle, pieces = len(taps) // 2, []
+    for centre in range(middle):
+        before, own, after = taps[middle + centre - 1 : middle + centre + 2].tolist()
+        # Three B-splines overlap on this piece. These are the terms of their sum about its centre.
+        bend, slope = (before + after) / 2 - own, (after - before) / 2
+        value = (before + 6 * own + after) / 8
+        pieces.append([bend, slope - 2 * bend * centre, value - (slope - bend * centre) * centre])
+    return piecewise(pieces, len(pieces) - 0.5)
+
+
 def natural_spline(radius: int) -> Kernel:
     """The middle piece of the natural cubic spline through 2 * `radius` samples."""
     count = 2 * radius
@@ -69,11 +93,58 @@ def _spline_piece(left_bend: Array, right_bend: Array, x: Array) -> Array:
 
 def lanczos(a: float) -> Kernel:
     """A sinc under a window of one lobe of a wider sinc."""
-    return Kernel(a, partial(_lanczos, a))
+    return _windowed_sinc(a, np.sinc)
 
 
-def _lanczos(a: float, x: Array) -> Array:
-    value: Array = np.sinc(x) * np.sinc(x / a)
+def hann(a: float) -> Kernel:
+    """A sinc under a raised cosine."""
+    return _windowed_sinc(a, partial(_cosines, (0.5, 0.5)))
+
+
+def hamming(a: float) -> Kernel:
+    """A sinc under a raised cosine that stops short of zero."""
+    return _windowed_sinc(a, partial(_cosines, (0.54, 0.46)))
+
+
+def blackman(a: float) -> Kernel:
+    """A sinc under a narrower window of two cosines."""
+    return _windowed_sinc(a, partial(_cosines, (0.42, 0.5, 0.08)))
+
+
+def welch(a: float) -> Kernel:
+    """A sinc under a parabola."""
+    return _windowed_sinc(a, _parabola)
+
+
+def kaiser(a: float, beta: float) -> Kernel:
+    """A sinc under a window that narrows as `beta` grows."""
+    return _windowed_sinc(a, partial(_bessel_window, beta))
+
+
+def _windowed_sinc(lobes: float, window: Callable[[Array], Array]) -> Kernel:
+    """The window is given the distance as a fraction of the radius."""
+    return Kernel(lobes, partial(_sinc_under, window, lobes))
+
+
+def _sinc_under(window: Callable[[Array], Array], lobes: float, x: Array) -> Array:
+    value: Array = np.sinc(x) * window(x / lobes)
+    return value
+
+
+def _cosines(shares: Sequence[float], t: Array) -> Array:
+    value = np.full_like(t, shares[0])
+    for harmonic, share in enumerate(shares[1:], 1):
+        value += share * np.cos(harmonic * math.pi * t)
+    return value
+
+
+def _parabola(t: Array) -> Array:
+    value: Array = 1 - t * t
+    return value
+
+
+def _bessel_window(beta: float, t: Array) -> Array:
+    value: Array = np.i0(beta * np.sqrt(np.maximum(_parabola(t), 0))) / np.i0(beta)
     return value
 
 

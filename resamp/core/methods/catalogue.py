@@ -16,15 +16,24 @@ from resamp.kernels.convolution import (
     LANCZOS3,
     LINEAR,
     NEAREST,
+    blackman,
     cardinal_spline,
     cubic,
     gaussian,
+    hamming,
+    hann,
+    kaiser,
     keys,
     lanczos,
+    magic_kernel_sharp,
     natural_spline,
     omoms3,
     quadratic,
+    robidoux,
+    welch,
 )
+
+_LOBES = Number(3, 1, 64)
 
 
 def _from_file(module: str, name: str) -> Callable[..., Method]:
@@ -55,10 +64,13 @@ FAMILIES: dict[str, list[Entry]] = {
     "Quadratic": [
         Entry("quadratic", "Near Catmull-Rom, from three taps", quadratic, r=Number(1, 0, 2)),
         Entry("quadratic-bspline", "Smooth and a little blurred", lambda: quadratic(0.5)),
+        Entry("mks2013", "Magic Kernel Sharp: crisp thumbnails", lambda: magic_kernel_sharp(2013)),
+        Entry("mks2021", "Magic Kernel Sharp, with no boost", lambda: magic_kernel_sharp(2021)),
     ],
     "Cubic": [
         Entry("catmull-rom", "Sharp, with faint halos", lambda: CATMULL_ROM, aliases=("bicubic",)),
         Entry("mitchell", "Balances blur and halos: graphics", lambda: cubic(1 / 3, 1 / 3)),
+        Entry("robidoux", "A little softer than Mitchell", robidoux),
         Entry("cubic-bspline", "Very smooth and blurred", lambda: cubic(1, 0)),
         Entry(
             "cubic",
@@ -79,9 +91,14 @@ FAMILIES: dict[str, list[Entry]] = {
         Entry("lanczos2", "Much like Catmull-Rom", lambda: lanczos(2)),
         Entry("lanczos3", "Sharp photos: the default for zoom", lambda: LANCZOS3),
         Entry("lanczos4", "Sharper, with more ringing", lambda: lanczos(4)),
-        Entry("lanczos", "Any number of lobes", lanczos, a=Number(3, 1, 64)),
+        Entry("lanczos", "Any number of lobes", lanczos, a=_LOBES),
         Entry("sinc256", "Keeps detail through many rotations", lambda: lanczos(8)),
         Entry("sinc1024", "Keeps still more, and rings far", lambda: lanczos(16)),
+        Entry("welch", "A little sharper than Lanczos", welch, a=_LOBES),
+        Entry("hann", "A little softer than Lanczos", hann, a=_LOBES),
+        Entry("hamming", "Like hann; with a=1, Pillow's HAMMING", hamming, a=_LOBES),
+        Entry("blackman", "Softer, with little ringing", blackman, a=_LOBES),
+        Entry("kaiser", "A higher beta rings less", kaiser, a=_LOBES, beta=Number(6.5, 0, 30)),
     ],
     "Prefiltered": [
         Entry("cubic-spline", "Smooth data; SciPy's order 3", lambda: cardinal_spline(3)),
