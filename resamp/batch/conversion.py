@@ -126,7 +126,7 @@ class _Conversion:
             self._file,
             list(self._input_notices),
         )  # Damage that is found last is told first.
-        result = Result.of(picture, job.recipe, later.append)
+        result = Result.of(picture, job.recipe, job.format, later.append)
         if self._supervisor:
             result = result.watched(self._supervisor.advance)
 

@@ -79,6 +79,8 @@ def _hlg_from_light(light: Array) -> Array:
 
 HLG = Curve(_hlg_to_light, _hlg_from_light)
 
+HDR_CURVES = {16: PQ, 18: HLG}  # by their numbers in ITU-T H.273
+
 
 def _power_with_toe(g: float, a: float, b: float, c: float, d: float) -> Curve:
     """Light is (a·x + b)^g from x = d upwards, and c·x below."""
@@ -90,3 +92,5 @@ def _power_with_toe(g: float, a: float, b: float, c: float, d: float) -> Curve:
 
 # The camera curve that ITU-R BT.601, BT.709 and BT.2020 share.
 VIDEO = _power_with_toe(1 / 0.45, 1 / 1.0992968, 0.0992968 / 1.0992968, 1 / 4.5, 0.08124286)
+# Its forerunner, from SMPTE ST 240.
+EARLY_VIDEO = _power_with_toe(1 / 0.45, 1 / 1.1115, 0.1115 / 1.1115, 1 / 4, 0.0913)

@@ -1,26 +1,31 @@
-"""ICC profiles as bytes: reading their tone curves, building them, and converting through them."""
+"""ICC profiles as bytes: reading their curves and primaries, and building them."""
 
 import struct
-from collections.abc import Callable
 
 import numpy as np
 
 from resamp.arrays import Array, convert_depth
-from resamp.colour.curves import SRGB, Curve, is_plausible_gamma, power_curve, sampled_curve
-
-# The x and y of white, red, green and blue.
-SRGB_PRIMARIES = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
+from resamp.colour.curves import (
+    HDR_CURVES,
+    SRGB,
+    Curve,
+    is_plausible_gamma,
+    power_curve,
+    sampled_curve,
+)
+from resamp.colour.primaries import SRGB_PRIMARIES
 
 # A profile is a header, a count of tags, a table of them, and then their data.
 _SPACE, _CREATED, _TAG_COUNT = slice(16, 20), slice(24, 36), slice(128, 132)
-_SIGNATURE = slice(36, 40)
+_CONNECTION, _SIGNATURE = slice(20, 24), slice(36, 40)
 _TAG_ENTRY = struct.Struct(">4sII")  # a name, an offset and a length
 # A curve's numbers follow its type, four reserved bytes, and its length or its kind of formula.
 _CURVE_NUMBERS_AT = 12
 _PARAMETERS_OF_FORMULA = {0: 1, 1: 3, 2: 4, 3: 5, 4: 7}
-
-# Profiles are compared on a grid of colours. The many makes of sRGB differ by less than this.
-_TRIAL_STEPS, _UNSEEN = 9, 3 / 255
+# In these tags the content follows the type and four reserved bytes.
+_XYZ_NUMBERS, _CODES, _MATRIX_BYTES = slice(8, 20), slice(8, 12), 36
+_READ = frozenset(b"kTRC rTRC gTRC bTRC rXYZ gXYZ bXYZ cicp".split())
+_TABLES = frozenset({b"A2B0", b"D2B0"})  # for the perceptual intent; they count before any matrix
 
 
 def space_of(profile: bytes) -> str:
@@ -33,22 +38,35 @@ def is_profile(data: bytes) -> bool:
     return data[_SIGNATURE] == b"acsp"
 
 
-def looks_the_same(profile: bytes, other: bytes = b"") -> bool:
-    """Whether two grey or RGB profiles give the same colours. An empty one stands for sRGB."""
-    steps = np.linspace(0, 1, _TRIAL_STEPS)
-    if space_of(profile) == "GRAY":
-        curves = [*tone_curves(profile), *(tone_curves(other) if other else [SRGB])]
-        shown = [SRGB.from_light(each.to_light(steps)) for each in curves]
-    else:
-        colours = np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(1, -1, 3)
-        converters = [srgb_converter(each, "RGB") for each in (profile, other) if each]
-        shown = [convert(colours) for convert in converters if convert] + [colours] * (not other)
-    return len(shown) == 2 and bool(np.abs(shown[0] - shown[1]).max() <= _UNSEEN)
+def needs_tables(profile: bytes) -> bool:
+    """Whether its colours are given by tables, or in Lab, and so by no curves and matrix."""
+    return profile[_CONNECTION] != b"XYZ " or not _TABLES.isdisjoint(_tags(profile))
+
+
+def colourants(profile: bytes) -> Array | None:
+    """Its red, green and blue as columns of X, Y and Z, if it states them."""
+    tags = _tags(profile)
+    stored = b"".join(tags.get(name, b"")[_XYZ_NUMBERS] for name in (b"rXYZ", b"gXYZ", b"bXYZ"))
+    if len(stored) < _MATRIX_BYTES:
+        return None
+    return np.asarray(np.frombuffer(stored, ">i4").reshape(3, 3).T / 65536)
+
+
+def hdr_codes(profile: bytes) -> bytes:
+    """Its `cicp` tag, in the form of PNG's `cICP`, if that says PQ or HLG; otherwise nothing."""
+    codes = _tags(profile).get(b"cicp", b"")[_CODES]
+    return codes if int.from_bytes(codes[1:2]) in HDR_CURVES else b""
+
+
+def is_hdr(profile: bytes) -> bool:
+    """Whether it says that its curve is PQ or HLG, by its `cicp` tag or by the curve itself."""
+    curves = tone_curves(profile)
+    return bool(hdr_codes(profile) or (curves and curves[0] in HDR_CURVES.values()))
 
 
 def tone_curves(profile: bytes) -> tuple[Curve, ...]:
     """A profile's tone curves: one if they are all alike, and none if it has no usable ones."""
-    tags = _curve_tags(profile)
+    tags = _tags(profile)
     names = [b"kTRC"] if space_of(profile) == "GRAY" else [b"rTRC", b"gTRC", b"bTRC"]
     stored = [tags.get(name, b"") for name in names]
     if len(set(stored)) == 1:
@@ -57,15 +75,15 @@ def tone_curves(profile: bytes) -> tuple[Curve, ...]:
     return curves if len(curves) == len(stored) else ()
 
 
-def _curve_tags(profile: bytes) -> dict[bytes, bytes]:
-    """The data of each tone curve, by its tag's name. A table that is cut short gives none."""
+def _tags(profile: bytes) -> dict[bytes, bytes]:
+    """The data of the tags that we read, and none for tables. A list that is cut short is empty."""
     end = _TAG_COUNT.stop + _TAG_ENTRY.size * int.from_bytes(profile[_TAG_COUNT])
     if end > len(profile):
         return {}
     return {
-        name: profile[start : start + length]
+        name: b"" if name in _TABLES else profile[start : start + length]
         for name, start, length in _TAG_ENTRY.iter_unpack(profile[_TAG_COUNT.stop : end])
-        if name.endswith(b"TRC")
+        if name in _TABLES or name in _READ
     }
 
 
@@ -111,9 +129,10 @@ def _tabulated(lights: Array) -> Curve | None:
     if not np.isfinite(lights).all() or lights[-1] <= lights[0]:
         return None
     # Most tables are sRGB's, rounded; its formula is faster, and extends beyond white.
-    error = np.abs(lights - SRGB.to_light(np.linspace(0, 1, len(lights)))).max()
-    if len(lights) >= 256 and error < 1e-4:
-        return SRGB
+    # HDR's curves are recognised too, since they call for tone-mapping.
+    for known in (SRGB, *HDR_CURVES.values()) if len(lights) >= 256 else ():
+        if np.abs(lights - known.to_light(np.linspace(0, 1, len(lights)))).max() < 1e-4:
+            return known
     return sampled_curve(lights.clip(0, None))
 
 
@@ -156,28 +175,3 @@ def grey_as_rgb(profile: bytes) -> bytes:
     """An RGB profile whose greys are those of a grey profile."""
     curves = tone_curves(profile)
     return built_profile(curves[0] if curves else SRGB, SRGB_PRIMARIES)
-
-
-def srgb_converter(profile: bytes, space: str) -> Callable[[Array], Array] | None:
-    """A function from `RGB` or `CMYK` pixels to sRGB, or `None` if the profile cannot do that.
-
-    The function keeps the dtype, and any channels after the colour's own.
-    """
-    if space_of(profile) != space:
-        return None
-    from imagecodecs import CmsError, cms_profile, cms_transform
-
-    channels, srgb = len(space), cms_profile("srgb")
-    trial = np.zeros((1, 1, channels), np.uint8)
-    try:
-        cms_transform(trial, profile, srgb, colorspace=space.lower(), outcolorspace="rgb")
-    except (CmsError, ValueError):
-        return None
-
-    def convert(pixels: Array) -> Array:
-        dtype = np.uint8 if pixels.dtype == np.uint8 else np.uint16
-        colours = np.ascontiguousarray(convert_depth(pixels[..., :channels], dtype))
-        rgb = cms_transform(colours, profile, srgb, colorspace=space.lower(), outcolorspace="rgb")
-        return np.concatenate([convert_depth(rgb, pixels.dtype), pixels[..., channels:]], axis=-1)
-
-    return convert

@@ -12,6 +12,7 @@ from resamp.image.picture import Picture
 
 _BMP_BYTES = 2**32 - 2048  # which leaves room for the headers and a palette
 _BMP_ROW_PADDING = 3
+_LARGE_PROFILE_BYTES = 20_000  # Profiles without tables are smaller.
 _OF_SOME_FORMATS = ("quality", "compression", "progressive", "chroma")
 
 
@@ -45,6 +46,8 @@ def write(
         from resamp.files.convert.maps import tell_of_blurring
 
         tell_of_blurring(given, picture, format, options, notice)
+    if len(picture.metadata.icc) > _LARGE_PROFILE_BYTES:
+        _tell_of_large_profile(picture, format, options, notice)
     if options.max_bytes is None:
         encoder_for(format)(picture, stream, options, notice)
         return
@@ -71,6 +74,18 @@ def check_size(format: Format, sizes: list[tuple[int, int]], pixel_bytes: int = 
         raise FileError(
             f"{width}x{height} is too large for {format.label}, which holds at most {limit}"
         )
+
+
+def _tell_of_large_profile(
+    picture: Picture, format: Format, options: WriteOptions, notice: Notice
+) -> None:
+    """A compressed picture seldom takes more than a byte for each pixel."""
+    length = len(picture.metadata.icc)
+    words = f"the colour profile takes {length // 1000:,} kB; --profile srgb does without it"
+    if format in (JPEG, WEBP, AVIF) and length > (options.max_bytes or length):
+        raise FileError(f"does not fit --max-bytes {options.max_bytes:,}: {words}")
+    if length > sum(height * width for height, width in picture.sizes):
+        notice(words)
 
 
 def _staying_lossless(

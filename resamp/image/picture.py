@@ -105,6 +105,13 @@ class Picture:
         """Whether the frames hold 0 for black and 1 for white."""
         return self.palette is not None and np.array_equal(self.palette, BLACK_AND_WHITE)
 
+    @property
+    def may_differ_from_srgb(self) -> bool:
+        """Whether it is CMYK, or has a profile, or has colour chunks that do not say sRGB."""
+        chunks = self.metadata.colour_chunks
+        by_chunks = b"cICP" in chunks or (chunks and b"sRGB" not in chunks)
+        return self.model == Model.CMYK or bool(self.metadata.icc or by_chunks)
+
     def arrays(self) -> list[Array]:
         """The frames as arrays: the decoded ones themselves, or else newly rendered."""
         return [whole(each) for each in self.images()]

@@ -114,7 +114,7 @@ def _xmp_rules(movement: Movement, from_stored: bool) -> Iterator[Rule]:
 
 
 def _followed_part(part: Part, movement: Movement) -> Part:
-    if not part.format or part.true_while in (TrueWhile.ALWAYS, TrueWhile.PAGES_KEPT):
+    if not part.format or part.true_while not in (TrueWhile.FRAME_KEPT, TrueWhile.UNMOVED):
         return part
     holds = part.true_while is TrueWhile.FRAME_KEPT and movement.keeps_frame
     return part if holds else part.lost(STALE)

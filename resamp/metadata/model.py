@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from resamp.colour.curves import HDR_CURVES
 from resamp.metadata.exif import Exif
 from resamp.metadata.parts import Part
 from resamp.metadata.quantisation import Quantisation
@@ -97,8 +98,13 @@ def exif_from(block: bytes | None) -> Exif:
     return Exif.parse(block) if block else Exif()
 
 
-def coded_colour(primaries: int, transfer: int) -> dict[bytes, bytes]:
-    """The colour chunks for these ITU-T H.273 numbers; none for sRGB or what is shown as it."""
+def coded_colour(primaries: int, transfer: int, profile: bytes = b"") -> dict[bytes, bytes]:
+    """The colour chunks for these ITU-T H.273 numbers; none for sRGB or what is shown as it.
+
+    Beside a `profile` the numbers count only if they say HDR, which few profiles can.
+    """
+    if profile and transfer not in HDR_CURVES:
+        return {}
     primaries = _SRGB_PRIMARIES if primaries in _UNSPECIFIED else primaries
     transfer = _SRGB_CURVE if transfer in _UNSPECIFIED else transfer
     if primaries == _SRGB_PRIMARIES and transfer in (_SRGB_CURVE, *_VIDEO_CURVES):

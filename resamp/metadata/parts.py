@@ -19,6 +19,8 @@ class TrueWhile(Enum):
     """How much may be done to the pixels before a part would mislead."""
 
     ALWAYS = auto()
+    SAMPLES_KEPT = auto()  # it holds colours or levels, so only a conversion of colour matters
+    SPACE_KEPT = auto()  # it describes a colour space, so the picture cannot be called sRGB
     PAGES_KEPT = auto()  # it counts the pages, so only a change of depth matters
     FRAME_KEPT = auto()  # it states positions as fractions of the picture, so a plain zoom is fine
     UNMOVED = auto()  # it states positions or sizes in pixels

@@ -134,12 +134,21 @@ class Result:
     matte: tuple[float, float, float]
 
     @staticmethod
-    def of(picture: Picture, recipe: Recipe, notice: Notice) -> "Result":
-        """Plan the resampling of a decoded picture."""
+    def of(picture: Picture, recipe: Recipe, format: Format, notice: Notice) -> "Result":
+        """Plan the resampling of a decoded picture, which is to be written in this format."""
         moved, change = _with_metadata_moved(picture, recipe, notice), deepening(picture, recipe)
-        resampled = resample(moved, recipe, notice, volumes=change.volumes if change else None)
-        resampled = change.described(resampled, notice) if change else resampled
-        return Result(resampled, recipe, matte(picture, recipe.background))
+
+        def resampled(source: Picture, recipe: Recipe) -> Picture:
+            result = resample(source, recipe, notice, volumes=change.volumes if change else None)
+            return change.described(result, notice) if change else result
+
+        if recipe.writing.profile or picture.may_differ_from_srgb:
+            from resamp.pipeline.colour import in_colours_for
+
+            result = in_colours_for(format, moved, recipe, resampled, notice)
+        else:
+            result = resampled(moved, recipe)
+        return Result(result, recipe, matte(picture, recipe.background))
 
     def watched(self, advance: Callable[[int, int], object]) -> "Result":
         """The same, calling `advance` with the rows of each band and of all frames together."""

@@ -28,7 +28,7 @@ from resamp.files.formats import BMP
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Picture
 from resamp.metadata.model import Metadata
-from resamp.metadata.parts import Part
+from resamp.metadata.parts import Part, TrueWhile
 
 _FILE_HEADER, _OLDEST_HEADER, _V3_HEADER, _V4_HEADER, _V5_HEADER = 14, 12, 40, 108, 124
 _UNCOMPRESSED, _BIT_FIELDS = 0, 3
@@ -115,16 +115,19 @@ def _colours(stream: BinaryIO, header: _Header) -> tuple[Metadata, int]:
     stated = read_at(stream, _FILE_HEADER, header.size)[_COLOUR_SPACE_AT:]
     kind, calibration, start, length = _COLOUR_SPACE.unpack(stated.ljust(_COLOUR_SPACE.size, b"\0"))
     if kind == _CALIBRATED and any(calibration):
-        part = Part("the colour endpoints and gamma", BMP.name, kind, calibration, understood=True)
-        return Metadata(parts=(part,)), 0
+        return _stating("the colour endpoints and gamma", kind, calibration), 0
     if kind not in (_EMBEDDED, _LINKED) or not length:
         return Metadata(), 0
     profile, end = read_at(stream, _FILE_HEADER + start, length), _FILE_HEADER + start + length
     if kind == _EMBEDDED:
         return Metadata(icc=profile), end
     # It is the name of a file, which we never open.
-    part = Part("the link to a colour profile", BMP.name, kind, profile, understood=True)
-    return Metadata(parts=(part,)), end
+    return _stating("the link to a colour profile", kind, profile), end
+
+
+def _stating(name: str, kind: bytes, data: bytes) -> Metadata:
+    part = Part(name, BMP.name, kind, data, TrueWhile.SPACE_KEPT, understood=True)
+    return Metadata(parts=(part,))
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:

@@ -2,14 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from resamp.colour import icc
-from resamp.colour.declared_curves import overrides_profile, profile_of_chunks
+from resamp.colour.declared_curves import declares_hdr, overrides_profile, profile_of_chunks
 from resamp.errors import Notice
 from resamp.files.formats import Format, Holds
 from resamp.image.picture import Model, Picture
-from resamp.image.srgb import through_profile
 from resamp.metadata.model import Metadata
 
 _SPACES = {Model.GREY: "GRAY", Model.RGB: "RGB", Model.CMYK: "CMYK"}
@@ -18,7 +15,7 @@ _OVERRIDDEN = "dropped the colour profile, which the declared colour space (cICP
 
 
 def with_colours_for(picture: Picture, format: Format, notice: Notice) -> Picture:
-    """Say in a profile what colour chunks said; convert to sRGB if profiles are not held."""
+    """Say in a profile what colour chunks said, or else drop it with a notice."""
     told: dict[str, None] = {}  # Pages repeat one another's notices.
     pages = tuple(
         replace(page, metadata=_matching(page.metadata, page.model, told.setdefault))
@@ -39,12 +36,7 @@ def with_colours_for(picture: Picture, format: Format, notice: Notice) -> Pictur
     what = (
         "the colour profile" if own_profile == metadata.icc else "the declared gamma and primaries"
     )
-    words = f"dropped {what}, which {format.label} cannot hold"
-    # Arrays and deep samples are data, whose numbers matter more than their look.
-    shown = format.dtypes is not None and picture.frames[0].dtype == np.uint8
-    if shown and not icc.looks_the_same(metadata.icc) and (converted := through_profile(picture)):
-        picture, words = converted, f"{words}, and converted the colours to sRGB"
-    notice(words)
+    notice(f"dropped {what}, which {format.label} cannot hold")
     return replace(picture, metadata=replace(picture.metadata, icc=b""))
 
 
@@ -76,6 +68,12 @@ def _light_levels_held(metadata: Metadata, format: Format, notice: Notice) -> di
     return light
 
 
+def _agree(profile: bytes, other: bytes) -> bool:
+    from resamp.colour.to_srgb import looks_the_same
+
+    return looks_the_same(profile, other)
+
+
 def _with_chunks_held(metadata: Metadata, model: Model, format: Format, notice: Notice) -> Metadata:
     """Settle between the chunks and the profile, for a format that holds at most `cICP`."""
     chunks, profile = metadata.colour_chunks, metadata.icc
@@ -83,13 +81,13 @@ def _with_chunks_held(metadata: Metadata, model: Model, format: Format, notice: 
     if profile and not coded:
         return replace(metadata, colour_chunks={})
     held = {b"cICP": chunks[b"cICP"]} if coded and Holds.CICP in format.holds else {}
-    if held and not profile:
+    if (held and not profile) or (declares_hdr(chunks) and icc.is_hdr(profile)):
         return replace(metadata, colour_chunks=held)
     declared = profile_of_chunks(chunks, grey=model == Model.GREY)
     if declared is None and not held:
         # A profile beside `cICP` is meant for just this case.
         notice(f"dropped the declared colour space, which {format.label} cannot hold")
-    elif profile and (declared is None or not icc.looks_the_same(profile, declared)):
+    elif profile and (declared is None or not _agree(profile, declared)):
         # In other formats than PNG it is the profile that would count.
         notice(_OVERRIDDEN)
         profile = b"" if held else declared or b""

@@ -31,10 +31,11 @@ def adapted(
     picture = picture if format.dtypes is None else _through_lut(picture, format, notice)
     picture = picture if format.dtypes is None else picture.positive()
     picture = _bands(picture, format, notice)
-    if picture.model == Model.CMYK and Holds.CMYK not in format.holds:
-        from resamp.image.srgb import cmyk_as_rgb
+    if picture.may_differ_from_srgb:
+        from resamp.files.convert.srgb import needs_srgb, srgb_for
 
-        picture = cmyk_as_rgb(picture, notice)
+        if needs_srgb(picture, format, picture.frames[0].dtype):
+            picture = srgb_for(picture, format, notice)
     if picture.alpha and Holds.ALPHA not in format.holds:
         notice(f"flattened the transparency, since {format.label} has no alpha")
         picture = flattened(picture, matte)

@@ -9,6 +9,8 @@ _PREFIXES = {
     _ADOBE + "xmp/note": "xmpNote",
     _ADOBE + "tiff/1.0": "tiff",
     _ADOBE + "exif/1.0": "exif",
+    "cipa.jp/exif/1.0": "exifEX",
+    _ADOBE + "photoshop/1.0": "photoshop",
     _ADOBE + "camera-raw-settings/1.0": "crs",
     _ADOBE + "hdr-gain-map/1.0": "hdrgm",
     _ADOBE + "xmp/sType/Area": "stArea",

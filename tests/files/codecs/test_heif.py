@@ -138,7 +138,7 @@ def test_pixel_shape_and_light_levels_are_carried_also_through_png(lossless):
     assert found["mDCV"] == red + green + blue + rest
     assert found["cLLI"] == struct.pack(">II", 10_000_000, 4_000_000)
     assert found["pHYs"] == struct.pack(">IIB", 3, 4, 0)
-    assert "dropped the HDR light levels, which TIFF cannot hold" in losses(png)
+    assert losses(png) == ["tone-mapped HDR to sRGB"]
     out = convert(png, "avif", lossless=lossless)
     assert {name: content_of(out, name) for name in held} == held
     assert distance(opened(out), smooth()).mean() < 4

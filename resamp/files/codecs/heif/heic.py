@@ -50,10 +50,10 @@ class HeicReader(Reader):
         sizes.check_items(container, stored)
 
         info, own = image.info, container.primary.properties
-        icc, coded = info.get("icc_profile") or b"", info.get("nclx_profile")
-        chunks = {}
-        if coded and not icc:
-            chunks = coded_colour(coded["color_primaries"], coded["transfer_characteristics"])
+        icc = info.get("icc_profile") or b""
+        chunks = properties.colour_chunks(data, own, icc)
+        if coded := info.get("nclx_profile"):  # The decoder also finds one that only tiles have.
+            chunks = coded_colour(coded["color_primaries"], coded["transfer_characteristics"], icc)
         exif = exif_from(info.get("exif"))
         metadata = Metadata(icc, chunks, exif=exif, xmp=info.get("xmp") or b"")
         metadata = properties.with_properties(metadata, data, own)

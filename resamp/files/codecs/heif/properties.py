@@ -11,8 +11,8 @@ from resamp.files.codecs.common.damage import DamageError
 from resamp.files.codecs.common.ledger import called, with_parts
 from resamp.files.codecs.heif.container import first
 from resamp.files.formats import AVIF
-from resamp.metadata.model import Metadata
-from resamp.metadata.parts import Part
+from resamp.metadata.model import Metadata, coded_colour
+from resamp.metadata.parts import Part, TrueWhile
 
 FULL_RANGE_AT, FULL_RANGE = 10, 0x80  # in an `nclx` box
 
@@ -23,7 +23,7 @@ _DEEP, _TWELVE_BITS, _GREY = 0x40, 0x20, 0x10  # flags in the third byte of `av1
 _STRUCTURAL = frozenset(
     b"ispe pixi av1C hvcC colr irot imir clap pasp auxC auxi a1op a1lx lsel rloc ccst btrt".split()
 )
-_ALWAYS_TRUE = {
+_CARRIED = {
     b"clli": "the content's light levels",
     b"mdcv": "the mastering display's colours",
     b"cclv": "the content's colour volume",
@@ -35,6 +35,7 @@ _ALWAYS_TRUE = {
     b"crtt": "the time of creation",
     b"mdft": "the time of the last edit",
 }
+_ON_LIGHT = frozenset(b"clli mdcv cclv amve reve ndwt".split())
 _LIGHT_UNITS = 10_000  # of PNG's in one of HEIF's candelas per square metre
 _DISPLAY_BYTES, _PRIMARY_BYTES = 24, 4
 
@@ -86,6 +87,15 @@ def coded_colours(data: bytes | bytearray, properties: list[Box]) -> list[Box]:
     return [b for b in properties if b.name == b"colr" and data.startswith(b"nclx", b.start)]
 
 
+def colour_chunks(data: bytes, properties: list[Box], profile: bytes) -> dict[bytes, bytes]:
+    """What the first of those boxes says, if it counts beside this profile."""
+    for each in coded_colours(data, properties):
+        # After `nclx` come two 16-bit numbers, of which H.273 uses only the low bytes.
+        primaries, transfer = fields(data, each, "4xxBxB")
+        return coded_colour(primaries, transfer, profile)
+    return {}
+
+
 def is_narrow(data: bytes, properties: list[Box]) -> bool:
     """Whether the samples are said to leave room below black and above white, as in video."""
     stated = coded_colours(data, properties)[:1]
@@ -106,8 +116,11 @@ def with_properties(metadata: Metadata, data: bytes, properties: list[Box]) -> M
             chunks[b"cLLI"] = struct.pack(">II", *levels)
         elif name == b"mdcv" and len(content) == _DISPLAY_BYTES and b"cICP" in chunks:
             chunks[b"mDCV"] = _primaries_in_order(content, (2, 0, 1))
-        elif name in _ALWAYS_TRUE:
-            parts.append(Part(_ALWAYS_TRUE[name], AVIF.name, name, content, understood=True))
+        elif name in _CARRIED:
+            true_while = TrueWhile.SAMPLES_KEPT if name in _ON_LIGHT else TrueWhile.ALWAYS
+            parts.append(
+                Part(_CARRIED[name], AVIF.name, name, content, true_while, understood=True)
+            )
         elif name not in _STRUCTURAL:
             parts.append(Part(called(name, "property")))
     return with_parts(replace(metadata, colour_chunks=chunks), parts)
@@ -119,9 +132,9 @@ def property_boxes(metadata: Metadata) -> Iterator[tuple[str, bytes]]:
         yield "the pixel aspect ratio", box(b"pasp", struct.pack(">II", *metadata.aspect[::-1]))
     if len(light := metadata.colour_chunks.get(b"cLLI", b"")) == 8:
         levels = (min(round(each / _LIGHT_UNITS), 65535) for each in struct.unpack(">II", light))
-        yield _ALWAYS_TRUE[b"clli"], box(b"clli", struct.pack(">HH", *levels))
+        yield _CARRIED[b"clli"], box(b"clli", struct.pack(">HH", *levels))
     if len(display := metadata.colour_chunks.get(b"mDCV", b"")) == _DISPLAY_BYTES:
-        yield _ALWAYS_TRUE[b"mdcv"], box(b"mdcv", _primaries_in_order(display, (1, 2, 0)))
+        yield _CARRIED[b"mdcv"], box(b"mdcv", _primaries_in_order(display, (1, 2, 0)))
     for part in metadata.parts:
         if isinstance(part.key, bytes):
             yield part.name, box(part.key, part.data)

@@ -21,7 +21,7 @@ from resamp.metadata.parts import Part, TrueWhile
 
 # Apple's iDOT tells a decoder where it may split the old rows between threads.
 _STRUCTURAL = (b"IHDR", b"IDAT", b"IEND", b"acTL", b"iDOT")
-_ALWAYS_TRUE = {
+_AT_ANY_SIZE = {
     b"PLTE": "the suggested palette",
     b"sPLT": "the suggested palette",
     b"bKGD": "the background colour",
@@ -82,14 +82,13 @@ def _part_of(found: Chunk, late: bool, coding: Coding, palette: Array | None) ->
             yield Part("ImageMagick's note of the orientation")
     elif name == b"sBIT":
         if bits := _significant_bits(found, coding):
-            yield Part(_ALWAYS_TRUE[name], PNG.name, name, bits, understood=True)
+            yield _carried(name, bits)
     elif name == b"bKGD":
-        colour = _background(found, coding, palette)
-        yield Part(_ALWAYS_TRUE[name], PNG.name, name, colour, understood=True)
-    elif name in _ALWAYS_TRUE:
+        yield _carried(name, _background(found, coding, palette))
+    elif name in _AT_ANY_SIZE:
         if name == b"PLTE" and (found.length % 3 or not 0 < found.length <= 3 * _MOST_ENTRIES):
             raise DamageError("its palette has the wrong length")
-        yield Part(_ALWAYS_TRUE[name], PNG.name, name, found.read(), understood=True)
+        yield _carried(name, found.read())
     elif name in _IN_PIXELS:
         data = found.read()
         if name != b"oFFs" or any(data[:-1]):  # The last byte is only the unit.
@@ -100,6 +99,11 @@ def _part_of(found: Chunk, late: bool, coding: Coding, palette: Array | None) ->
         yield Part(called(name, "chunk"), PNG.name, name + _LATE * late, found.read())
     else:
         yield Part(called(name, "chunk")).lost("is not safe to copy")
+
+
+def _carried(name: bytes, data: bytes) -> Part:
+    true_while = TrueWhile.ALWAYS if name == b"tIME" else TrueWhile.SAMPLES_KEPT
+    return Part(_AT_ANY_SIZE[name], PNG.name, name, data, true_while, understood=True)
 
 
 def _significant_bits(found: Chunk, coding: Coding) -> bytes:

@@ -129,7 +129,8 @@ def _profile(page: Page, form: Form, structure: Structure) -> bytes | None:
     if not (curves.size or white.size or primaries.size):
         return b""
     from resamp.colour.curves import SRGB, sampled_curve
-    from resamp.colour.icc import SRGB_PRIMARIES, built_profile
+    from resamp.colour.icc import built_profile
+    from resamp.colour.primaries import SRGB_PRIMARIES
 
     points = (
         *(white.tolist() or SRGB_PRIMARIES[:2]),
@@ -208,7 +209,8 @@ def _parts_on_samples(entry: Entry, code: int, page: Page, form: Form) -> Iterat
     bands = form.channels - (form.alpha_at is not None)
     min_is_white = page.photometric == PHOTOMETRIC.MINISWHITE
     key = samples_key(form.model, bands, form.dtype, form.palette is not None, min_is_white)
-    part = _carried(tags.OF_SAMPLES[code], code, entry, key)
+    true_while = TrueWhile.SPACE_KEPT if code in tags.COLORIMETRY else TrueWhile.SAMPLES_KEPT
+    part = _carried(tags.OF_SAMPLES[code], code, entry, key)._replace(true_while=true_while)
     yield part.lost(STALE) if form.changes else part
 
 

@@ -26,7 +26,7 @@ from resamp.files.codecs.heif.container import Container, Track, first
 from resamp.files.codecs.heif.parts import parts_of
 from resamp.files.formats import AVIF
 from resamp.image.samples import Numbering, widened
-from resamp.metadata.model import Metadata, coded_colour, exif_from
+from resamp.metadata.model import Metadata, exif_from
 from resamp.metadata.parts import Part
 
 _BRAND = slice(8, 12)
@@ -152,10 +152,8 @@ def _played_tracks(container: Container) -> list[Track]:
 
 
 def _metadata(container: Container, image: Image.Image, stated: list[Box]) -> Metadata:
-    icc, exif, chunks = image.info.get("icc_profile", b""), image.info.get("exif"), {}
-    for each in [] if icc else properties.coded_colours(container.data, stated)[:1]:
-        # After `nclx` come two 16-bit numbers, of which H.273 uses only the low bytes.
-        chunks = coded_colour(*fields(container.data, each, "4xxBxB"))
+    icc, exif = image.info.get("icc_profile", b""), image.info.get("exif")
+    chunks = properties.colour_chunks(container.data, stated, icc)
     if item := container.descriptions()[0]:
         # Pillow rewrites the block if the image is turned. It starts with the offset of its header.
         content = container.content(item)
