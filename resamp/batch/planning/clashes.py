@@ -101,13 +101,14 @@ def _without_earlier_results(jobs: list[Job]) -> list[Job]:
 
 def _protect(inputs: list[Input], jobs: list[Job], places: Places) -> None:
     """Refuse to write over any input, under whatever name or link."""
+    are_all_there = not any(one.origin for one in inputs)
 
     def identity_of(path: Path | bytes | None) -> tuple[int, int] | str | None:
-        return _identity(path) or places.name_of(path)  # An earlier line may yet have to write it.
+        return _identity(path) or (None if are_all_there else places.name_of(path))
 
     names = {identity_of(one.source): one.name for one in inputs}
     for job in jobs:
-        if (identity := identity_of(job.target)) in names:
+        if (identity := identity_of(job.target)) and identity in names:
             if identity == identity_of(job.source):
                 raise ResampError(f"{job.name} would replace itself; that takes --in-place")
             raise ResampError(

@@ -4,9 +4,12 @@ import os
 import unicodedata
 from collections import defaultdict
 from contextlib import ExitStack
+from functools import lru_cache
 from pathlib import Path
 
 from resamp.files.atomic import temporary_name
+
+_RECENT_PATHS = 16
 
 
 class Places:
@@ -20,11 +23,16 @@ class Places:
         self._known: dict[Path, Path] = {}
         self._spellings: dict[tuple[Path, str], list[str]] = defaultdict(list)
         self._listings: dict[Path, dict[str, set[str]]] = {}
+        # Each step in planning a line asks about the same few paths.
+        self._name_of_path = lru_cache(_RECENT_PATHS)(self._resolved)
 
     def name_of(self, path: Path | bytes | None) -> str | None:
         """Bytes were read from a stream, and None is standard output."""
         if not isinstance(path, Path):
             return None if path is None else f"stream {id(path)}"
+        return self._name_of_path(path)
+
+    def _resolved(self, path: Path) -> str:
         path, unknown = Path(os.path.realpath(path)), []
         while path not in self._known and path != path.parent:
             unknown.append(path)
