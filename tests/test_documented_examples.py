@@ -3,7 +3,7 @@
 Every `sh`, `bash` and `python` block is found and run, in a folder that holds the files in INPUTS.
 Any other file that an example names is an output, and must appear. Two things are left out: lines
 that set up an environment (`make` and `pip install`), and blocks that need a Dask cluster, which
-tests/cli/test_cluster.py covers.
+tests/batch/test_cluster.py covers.
 """
 
 import ast

@@ -74,8 +74,9 @@ def _limits(kernel, parameter):
 
 
 def json_fields():
-    """The type of each field that `--json` prints. It needs the sample files."""
+    """The type of each field that `--json` and `--report` print. It needs the sample files."""
     rows = {name: json.loads(command(f"{line} --json"))[0] for name, line in JSON_LINES.items()}
+    rows["zoom --report"] = json.loads(command("zoom -s 2 scene.png reported.png --report -"))
     return {
         name: {field: type(value).__name__ for field, value in row.items()}
         for name, row in rows.items()
