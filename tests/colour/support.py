@@ -3,6 +3,7 @@
 import io
 import struct
 import zlib
+from functools import cache
 
 import imagecodecs
 import numpy as np
@@ -89,6 +90,7 @@ def with_tag(profile, name, data):
     return (len(rest) + 4).to_bytes(4) + rest
 
 
+@cache  # A profile holds the time at which it was made.
 def hdr_profile():
     """One that says PQ in its `cicp` tag, and has an ordinary curve for older programs."""
     return with_tag(profile(gamma=2.2), b"cicp", b"cicp" + bytes(4) + PQ_CODES)

@@ -146,7 +146,7 @@ def test_a_damaged_profile_converts_or_is_passed_over(whole, changes):
     damaged = bytearray(whole)
     for place, value in changes:
         damaged[place % len(whole)] = value
-    samples = noise(5, 4 if whole == cmyk_profile() else 3)
+    samples = noise(5, 4 if b"CMYK" in whole else 3)
     if convert := conversion_of(bytes(damaged), {}, samples.shape[1]).convert:
         with np.errstate(all="ignore"):
             assert convert(samples, samples.dtype).shape == (5, 3)
