@@ -109,6 +109,14 @@ def test_exif_states_what_jfif_cannot(cli, dpi, jfif):
     assert statements(through(cli, data, "zoom -s 1", "tif")[0]) == {"tags": (dpi, dpi)}
 
 
+def test_jfif_is_believed_over_exif_that_was_rounded_to_centimetres(cli):
+    exif = Image.Exif()
+    exif.update({282: 118, 283: 118, 296: 3})
+    source = saved(PIXELS, "JPEG", dpi=(300, 300), exif=exif)
+    data, _ = through(cli, source, "zoom -s 0.5 --dpi scale", "jpg")
+    assert_states(data, (150, 150), "own tags")
+
+
 def test_photoshops_copy_goes_where_it_cannot_agree(cli):
     data, _ = through(cli, crowded(), "zoom -s 1 --dpi 40000", "jpg")
     assert_states(data, (40000, 40000), "own tags xmp")

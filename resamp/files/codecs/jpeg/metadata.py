@@ -28,9 +28,11 @@ from resamp.files.codecs.jpeg.segments import (
 )
 from resamp.files.formats import JPEG
 from resamp.metadata import photoshop
+from resamp.metadata.exif import INCH, Exif
+from resamp.metadata.fields import ExifFields
 from resamp.metadata.model import COMMENT, Metadata, exif_from, text_from
 from resamp.metadata.parts import Part
-from resamp.metadata.resolution import whole_numbers
+from resamp.metadata.resolution import Pair, whole_numbers
 
 GAIN_MAP_HEADER = Kind(APP2, b"urn:iso:std:iso:ts:21496:-1")
 
@@ -74,9 +76,8 @@ def metadata_in(segments: list[Segment]) -> Metadata:
             jfif + bytes(_JFIF_FIELDS.size)
         )
         if scale := _DPI_PER_JFIF_UNIT.get(unit):
-            dpi, exact = (across * scale, down * scale), metadata.exif.dpi
-            is_rounded = exact is not None and tuple(map(round, exact)) == dpi
-            metadata = replace(metadata, dpi=exact if is_rounded else dpi)
+            dpi = _unrounded((across * scale, down * scale), metadata.exif)
+            metadata = replace(metadata, dpi=dpi)
         elif unit == _NO_UNIT and across and down and across != down:
             metadata = replace(metadata, aspect=(across, down))
         if all(thumbnail) and len(jfif) > _JFIF_FIELDS.size:
@@ -84,6 +85,12 @@ def metadata_in(segments: list[Segment]) -> Metadata:
     metadata = replace(metadata, parts=tuple(dict.fromkeys(parts)))
     resources = b"".join(RESOURCES.found(segments))
     return photoshop.with_resources(metadata, resources) if resources else metadata
+
+
+def _unrounded(dpi: Pair, exif: Exif) -> Pair:
+    """EXIF's resolution if JFIF's is that, rounded. One by the centimetre is itself rounded."""
+    exact = exif.dpi if ExifFields(exif).get("ResolutionUnit") == [INCH] else None
+    return exact if exact and tuple(map(round, exact)) == dpi else dpi
 
 
 def _other_parts(segments: list[Segment]) -> Iterator[Part]:
