@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+from pathlib import Path
 
 import pytest
 from release.running import command
@@ -76,7 +77,8 @@ def _limits(kernel, parameter):
 def json_fields():
     """The type of each field that `--json` and `--report` print. It needs the sample files."""
     rows = {name: json.loads(command(f"{line} --json"))[0] for name, line in JSON_LINES.items()}
-    rows["zoom --report"] = json.loads(command("zoom -s 2 scene.png reported.png --report -"))
+    command("zoom -s 2 scene.png reported.png --report report.jsonl")
+    rows["zoom --report"] = json.loads(Path("report.jsonl").read_text())
     return {
         name: {field: type(value).__name__ for field, value in row.items()}
         for name, row in rows.items()
