@@ -4,6 +4,7 @@ r"""The words on each line of a list, as a POSIX shell parts them. Nothing is ex
 passes `>` and `;` on as if they were file names.
 """
 
+import os
 import re
 from collections.abc import Iterator
 
@@ -46,7 +47,7 @@ def lines_of_words(data: bytes) -> Iterator[tuple[int, list[str]]]:
         position, line = piece.end(), line + piece[0].count("\n")
         kind = piece.lastgroup or ""
         if kind in ("blanks", "end") and word is not None:
-            words.append(word)
+            words.append(_as_argument(word))
             word = None
         if kind == "end":
             if words:
@@ -65,6 +66,15 @@ def _tidied(data: bytes) -> str:
     # DOS ends a file with Ctrl-Z, and joined files have byte order marks in the middle.
     text = re.sub("^\N{ZERO WIDTH NO-BREAK SPACE}+", "", text.rstrip("\0\x1a"), flags=re.MULTILINE)
     return text + "\n\n"  # The first may follow a backslash.
+
+
+def _as_argument(word: str) -> str:
+    """The word as a shell would pass it on, if the locale's encoding lacks some of its letters."""
+    try:
+        os.fsencode(word)
+    except UnicodeEncodeError:
+        return os.fsdecode(word.encode("utf-8", "surrogateescape"))
+    return word
 
 
 def _fault(character: str) -> str:

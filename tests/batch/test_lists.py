@@ -1,9 +1,11 @@
 """`resamp batch`."""
 
 import json
+import os
 import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -226,3 +228,11 @@ def test_a_picture_is_not_taken_for_a_list(cli):
 def test_the_report_may_not_replace_the_list(batch):
     assert "would replace an input" in batch(GOOD, options="--report jobs.txt", status=2).lines[0]
     assert shlex.split(Path("jobs.txt").read_text()) == GOOD.split()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, names are Unicode in any locale")
+def test_a_locale_without_a_names_letters_does_not_matter(start):
+    Path("jobs.txt").write_text("zoom -s 2 a.png é.png", "utf-16")
+    plain = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    assert start("batch jobs.txt", env=os.environ | plain).communicate(timeout=60) == (b"", b"")
+    assert os.path.lexists("é.png".encode())

@@ -32,8 +32,8 @@ def test_python_returns_the_fields_that_the_commands_print(samples):
         "stress": resamp.stress(["scene.png"], {"mine": "linear"}, steps=2, angle=45),
         "kernels": resamp.list_kernels("linear"),
     }
-    for name, fields in SURFACE["json"].items():
-        assert set(fields) <= set(rows[name][0])
+    for name, (row, *_) in rows.items():
+        assert set(SURFACE["json"][name]) <= set(row)
     assert resamp.fit("scene.png") == command("fit scene.png").strip()
 
 
