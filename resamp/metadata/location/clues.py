@@ -12,12 +12,18 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _PLACE_WORDS = frozenset(
     {"lat", "lon", "lng", "gnss", "geo", "coordinates", "utm", "mgrs", "easting", "northing"}
     | {"location", "locations", "locality", "place", "landmark", "street", "postcode"}
-    | {"city", "municipality", "county", "province", "country"}
+    | {"city", "municipality", "county", "province", "country", "continent"}
 )
 _WITHIN_NAME = re.compile(
     r"gps|latitude|longt?itude|altitude|geo(?:tag|loc|code|hash|spatial|graph|ref)"
     r"|sub-?location|(?:world|rating)region|(?:\A|:)(?:state|coverage|spatial)\Z"
 )
+# All that these say is on the flight, the telephone mast or the map.
+_NAMESPACES = re.compile(
+    r"drone|\bdji\b|parrot|skydio|autel|yuneec|sensefly|\bcell\b|georss|wgs84_pos|opengis", re.I
+)
+# A place could be found from these digests of EXIF and IPTC, by trying values.
+_DIGESTS = ("NativeDigest", "LegacyIPTCDigest")
 # A pixel, a property of film, and the postal addresses that go with a credit.
 _NO_PLACE = re.compile(r"subjectlocation|isospeedlatitude|ciadr|licensor")
 
@@ -39,8 +45,17 @@ _COORDINATES = re.compile(
 _ENCODED = re.compile(r"[A-Za-z0-9+/]{160}|(?:\d{1,3}, ){24}")
 
 
+def is_all_on_places(namespace: str) -> bool:
+    """Whether every field in an XMP namespace, given by its URI or its prefix, is on a place."""
+    return bool(_NAMESPACES.search(namespace))
+
+
 def names_a_place(name: str) -> bool:
     """Whether a field of this name, such as `GpsLatitude` or `exif:GPSInfo`, holds a location."""
+    # ImageMagick copies XMP's properties into text, each under its prefix and name.
+    prefix, _, local = name.rpartition(":")
+    if is_all_on_places(prefix) or local in _DIGESTS:
+        return True
     if _NO_PLACE.search(name.lower()):
         return False
     words = map(str.lower, _WORD.findall(name))

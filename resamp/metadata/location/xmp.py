@@ -4,17 +4,11 @@ import re
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 
-from resamp.metadata.location.clues import MAY_HOLD_IT, loss_of, names_a_place
+from resamp.metadata.location.clues import MAY_HOLD_IT, is_all_on_places, loss_of, names_a_place
 from resamp.metadata.parts import Part
 from resamp.metadata.xml_parser import MALFORMED, UnreadableError
 from resamp.metadata.xmp.packet import Packet, Property, as_utf8
 
-# All that these say is on the flight, the telephone mast or the map.
-_NAMESPACES = re.compile(
-    r"drone|\bdji\b|parrot|skydio|autel|yuneec|sensefly|\bcell\b|georss|wgs84_pos|opengis", re.I
-)
-# A place could be found from these digests of EXIF and IPTC, by trying values.
-_DIGESTS = ("NativeDigest", "LegacyIPTCDigest")
 # A comment or an instruction. What only looks like one, within literal text, is matched to stay.
 _ASIDE = re.compile(
     rb"(?s)(<!\[CDATA\[.*?(?:\]\]>|\Z))|<!--.*?(?:-->|\Z)|<\?(?!xpacket\s|xml\s|adobe-).*?(?:\?>|\Z)"
@@ -52,7 +46,7 @@ def _without_asides(data: bytes) -> bytes:
 def _unwanted(parent: Property, losses: list[Part]) -> Iterator[Property]:
     for child in parent.children:
         namespace, _, name = child.name.rpartition(":")
-        if names_a_place(name) or _NAMESPACES.search(namespace) or name in _DIGESTS:
+        if names_a_place(name) or is_all_on_places(namespace):
             yield child
         elif namespace == _CAMERA_RAW:
             continue

@@ -73,7 +73,8 @@ def tagged_png():
     info = PngImagePlugin.PngInfo()
     for kind, block in (("exif", exif()), ("xmp", XMP), ("8bim", resource(1028, IPTC))):
         info.add_text(f"Raw profile type {kind}", f"\n{kind}\n{len(block):8}\n{block.hex()}\n")
-    info.add_text("exif:GPSLatitude", "SECRET")
+    for key in ("exif:GPSLatitude", "cell:cellid", "drone-dji:RtkStdHgt", "exif:NativeDigest"):
+        info.add_text(key, "SECRET")
     info.add_itxt("Location", "SECRET", "en", "SECRET")
     return saved(smooth(), "PNG", pnginfo=info)
 
