@@ -14,7 +14,7 @@ from resamp.choices import NodataChoice
 from resamp.errors import FileError, FileNotice, Notice, os_cause
 from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
-from resamp.files.convert.declared_colour import with_declared_colour
+from resamp.files.convert.declared_colour import plainly_means_srgb, with_declared_colour
 from resamp.files.formats import DICOM, HEAD_BYTES, TIFF, Format, has_dicom_signature, sniff
 from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright_size
@@ -76,6 +76,13 @@ class ImageFile:
         alike = len(set(sizes)) == len({(each.channels, each.dtype) for each in layouts}) == 1
         stack, bands = self._reader.stack, layouts[0].channels
         self.header = Header(format, sizes, nbytes, is_upright, stack, alike, bands)
+
+    def is_lossy_srgb(self) -> bool:
+        """Whether --profile srgb would do nothing for it, and coding it anew could do harm."""
+        format = self.header.format
+        is_cmyk = format is JPEG and self.header.bands == Model.CMYK
+        may_be_lossy = "quality" in format.options
+        return may_be_lossy and not is_cmyk and plainly_means_srgb(self._reader.metadata_of(0))
 
     def take_as_missing(self, nodata: NodataChoice) -> None:
         """Read with this nodata value, in place of any that the file declares."""

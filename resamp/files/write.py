@@ -5,6 +5,7 @@ from typing import BinaryIO
 
 from resamp.errors import FileError, Notice
 from resamp.files.codecs.catalogue import encoder_for
+from resamp.files.convert.declared_colour import LARGE_PROFILE_BYTES
 from resamp.files.convert.pixels import adapted
 from resamp.files.formats import AVIF, BMP, GIF, JPEG, WEBP, Format, Holds
 from resamp.files.options import WriteOptions
@@ -12,7 +13,6 @@ from resamp.image.picture import Picture
 
 _BMP_BYTES = 2**32 - 2048  # which leaves room for the headers and a palette
 _BMP_ROW_PADDING = 3
-_LARGE_PROFILE_BYTES = 20_000  # Profiles without tables are smaller.
 _OF_SOME_FORMATS = ("quality", "compression", "progressive", "chroma")
 
 
@@ -46,7 +46,7 @@ def write(
         from resamp.files.convert.maps import tell_of_blurring
 
         tell_of_blurring(given, picture, format, options, notice)
-    if len(picture.metadata.icc) > _LARGE_PROFILE_BYTES:
+    if len(picture.metadata.icc) > LARGE_PROFILE_BYTES:
         _tell_of_large_profile(picture, format, options, notice)
     if options.max_bytes is None:
         encoder_for(format)(picture, stream, options, notice)

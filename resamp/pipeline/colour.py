@@ -14,7 +14,7 @@ import numpy as np
 from resamp.arrays import Array, store
 from resamp.colour.parsing import Rgba
 from resamp.errors import FileError, Notice
-from resamp.files.convert.srgb import needs_srgb, srgb_for
+from resamp.files.convert.srgb import srgb_for
 from resamp.files.formats import Format
 from resamp.geometry.sizes import Layout
 from resamp.image.picture import Model, Picture
@@ -36,21 +36,18 @@ _CHANGES_MEASUREMENTS = (
 )
 
 
-def in_colours_for(
-    format: Format,
+def resampled_in_srgb(
     picture: Picture,
     recipe: Recipe,
+    format: Format,
     resample: Callable[[Picture, Recipe], Picture],
     notice: Notice,
 ) -> Picture:
-    """What `resample` gives, in sRGB if the recipe asks for that or the format needs it."""
+    """What `resample` gives, in sRGB, which either the recipe asks for or the format needs."""
     asked, is_asked_for = _DTYPES.get(recipe.depth or ""), bool(recipe.writing.profile)
-    if is_asked_for:
-        convert = partial(as_srgb, notice=notice)
-    elif _is_forced(picture, recipe, format):
+    convert = partial(as_srgb, notice=notice)
+    if not is_asked_for:
         convert = partial(srgb_for, format=format, notice=notice)
-    else:
-        return resample(picture, recipe)
     if picture.palette is not None or not any(each.convert for each in conversions_of(picture)):
         return resample(convert(picture), recipe)
     if any(map(picture.nodata_of, range(len(picture.frames)))):
@@ -72,12 +69,6 @@ def in_colours_for(
     else:
         result = convert(resample(picture, recipe))
     return _with_bars(result, *bars) if bars else result
-
-
-def _is_forced(picture: Picture, recipe: Recipe, format: Format) -> bool:
-    if recipe.depth == "1":  # Half of HDR's range of values is no middle grey.
-        return conversions_of(picture)[0].is_hdr
-    return needs_srgb(picture, format, _DTYPES.get(recipe.depth or "", picture.frames[0].dtype))
 
 
 def _deeper(own: np.dtype[Any], asked: np.dtype[Any] | None) -> np.dtype[Any]:

@@ -125,6 +125,14 @@ def _with_metadata_moved(picture: Picture, recipe: Recipe, notice: Notice) -> Pi
     return replace(picture, metadata=metadata, pages=pages)
 
 
+def _becomes_srgb(picture: Picture, recipe: Recipe, format: Format) -> bool:
+    if recipe.writing.profile or not picture.may_differ_from_srgb:
+        return bool(recipe.writing.profile)
+    from resamp.files.convert.srgb import needs_srgb
+
+    return needs_srgb(picture, format, recipe.depth)
+
+
 @dataclass(frozen=True)
 class Result:
     """A resampled picture whose pixels are still to be computed, and how to write it."""
@@ -142,10 +150,10 @@ class Result:
             result = resample(source, recipe, notice, volumes=change.volumes if change else None)
             return change.described(result, notice) if change else result
 
-        if recipe.writing.profile or picture.may_differ_from_srgb:
-            from resamp.pipeline.colour import in_colours_for
+        if _becomes_srgb(picture, recipe, format):
+            from resamp.pipeline.colour import resampled_in_srgb
 
-            result = in_colours_for(format, moved, recipe, resampled, notice)
+            result = resampled_in_srgb(moved, recipe, format, resampled, notice)
         else:
             result = resampled(moved, recipe)
         return Result(result, recipe, matte(picture, recipe.background))

@@ -14,6 +14,8 @@ from resamp.image.picture import Model, Picture
 from resamp.metadata.directories import PHOTO, Entry
 from resamp.metadata.model import Metadata
 
+LARGE_PROFILE_BYTES = 20_000  # Profiles that have no tables of colours are smaller.
+
 _RANGE_AT, _NARROW, _FULL = 3, b"\0", b"\1"  # the last byte of `cICP`
 _NARROW_BLACK, _NARROW_WHITE = 16, 235  # in 256ths of the number of values
 
@@ -38,6 +40,15 @@ def with_declared_colour(picture: Picture, notice: Notice) -> Picture:
         picture.metadata, colour_chunks=chunks | {b"cICP": coded[:_RANGE_AT] + _FULL}
     )
     return picture.recoloured(lambda pixels: _expanded(pixels, picture.bands), metadata=metadata)
+
+
+def plainly_means_srgb(metadata: Metadata) -> bool:
+    """Whether grey or RGB pixels with this metadata are sRGB, and carry no large profile."""
+    from resamp.colour.to_srgb import Conversion, conversion_of
+
+    stated = _with_exif_colour(metadata, Model.RGB)
+    is_srgb = conversion_of(stated.icc, stated.colour_chunks, Model.RGB) == Conversion()
+    return is_srgb and len(stated.icc) <= LARGE_PROFILE_BYTES
 
 
 def _expanded(pixels: Array, bands: int) -> Array:

@@ -34,7 +34,7 @@ def adapted(
     if picture.may_differ_from_srgb:
         from resamp.files.convert.srgb import needs_srgb, srgb_for
 
-        if needs_srgb(picture, format, picture.frames[0].dtype):
+        if needs_srgb(picture, format):
             picture = srgb_for(picture, format, notice)
     if picture.alpha and Holds.ALPHA not in format.holds:
         notice(f"flattened the transparency, since {format.label} has no alpha")
