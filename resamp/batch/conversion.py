@@ -4,6 +4,7 @@ import io
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
@@ -11,7 +12,7 @@ from resamp.batch.jobs import Job, Outcome, cause_of
 from resamp.batch.targets import write_target
 from resamp.errors import FileError, FileNotice, Notice, ResampError
 from resamp.files.formats import PNM
-from resamp.files.read import Header, open_image
+from resamp.files.read import Header, ImageFile, open_image
 from resamp.files.write import check_size
 from resamp.geometry.sizes import Shape
 from resamp.image.picture import Picture
@@ -79,7 +80,7 @@ class _Conversion:
                 self._shapes[number] = checked_shapes(job, self._file.header)
             except ResampError as error:
                 self._refusals[number] = str(error)
-        self._copies = {n for n in self._shapes if _is_left_as_it_is(jobs[n], self._file.header)}
+        self._copies = {n for n in self._shapes if _is_left_as_it_is(jobs[n], self._file)}
         self._input_notices: list[str] = []
         self._picture = self._decoded() if self._shapes else None
 
@@ -147,11 +148,14 @@ class _Conversion:
         return length
 
 
-def _is_left_as_it_is(job: Job, header: Header) -> bool:
+def _is_left_as_it_is(job: Job, file: ImageFile) -> bool:
+    header, recipe = file.header, job.recipe
     # PNM's extensions name different kinds of file, so another one asks for a change.
     if header.format is not job.format or (job.format is PNM and not job.keeps_extension):
         return False
-    return changes_nothing(header, _length_of(job.source), job.recipe)
+    if recipe.writing.profile and file.is_lossy_srgb():
+        recipe = replace(recipe, writing=recipe.writing._replace(profile=None))
+    return changes_nothing(header, _length_of(job.source), recipe)
 
 
 def _copy(job: Job, notice: Notice) -> int:

@@ -15,10 +15,10 @@ from resamp.errors import FileError, FileNotice, Notice, os_cause
 from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
 from resamp.files.convert.declared_colour import plainly_means_srgb, with_declared_colour
-from resamp.files.formats import DICOM, HEAD_BYTES, TIFF, Format, has_dicom_signature, sniff
+from resamp.files.formats import DICOM, HEAD_BYTES, JPEG, TIFF, Format, has_dicom_signature, sniff
 from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright_size
-from resamp.image.picture import Picture
+from resamp.image.picture import Model, Picture
 from resamp.image.row_window import RowWindow
 from resamp.image.streamed import Streamed, Window
 from resamp.metadata.stack import Stack

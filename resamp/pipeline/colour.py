@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from resamp.arrays import Array, store
-from resamp.colour.parsing import Rgba
+from resamp.arrays import Array, full_scale, store
+from resamp.colour.parsing import Backdrop, Rgba
 from resamp.errors import FileError, Notice
 from resamp.files.convert.srgb import srgb_for
 from resamp.files.formats import Format
@@ -60,7 +60,8 @@ def resampled_in_srgb(
     if has_own_background and bars is None:
         # The background is blended with the picture's edge, so both must be sRGB by then.
         dtypes = [_deeper(frame.dtype, asked) for frame in picture.frames]
-        return resample(convert(picture, dtypes=dtypes), recipe)
+        gain = full_scale(dtypes[0]) / full_scale(picture.frames[0].dtype)
+        return resample(convert(picture, dtypes=dtypes), _with_numbers_scaled(recipe, gain))
     if asked is not None and any(_deeper(each.dtype, asked) != asked for each in picture.frames):
         for image in picture.images():
             dtype_for(image, None, recipe.depth, notice)  # This tells of samples that are clipped.
@@ -73,6 +74,14 @@ def resampled_in_srgb(
 
 def _deeper(own: np.dtype[Any], asked: np.dtype[Any] | None) -> np.dtype[Any]:
     return asked if asked is not None and asked.itemsize > own.itemsize else own
+
+
+def _with_numbers_scaled(recipe: Recipe, gain: float) -> Recipe:
+    """A background of numbers is in the input's units, also if the picture has gained depth."""
+    if recipe.background is None or recipe.background.colour:
+        return recipe
+    samples = tuple(gain * each for each in recipe.background.samples)
+    return replace(recipe, background=Backdrop(samples=samples))
 
 
 def _has_own_background(picture: Picture, recipe: Recipe) -> bool:

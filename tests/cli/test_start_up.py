@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from resamp.colour.icc import adobe_rgb
+
 HEAVY = """
     PIL.Image tifffile pillow_heif tqdm threadpoolctl distributed matplotlib scipy
     multiprocessing concurrent subprocess socket asyncio importlib.metadata email xml pyexpat json
@@ -30,6 +32,14 @@ def test_a_plain_zoom_imports_nothing_heavy_that_it_does_not_use(noise, kind, co
     modules = imported_by(f"zoom -s 2 in.{kind} /dev/null --format {kind}")
     assert codec in modules
     assert modules & set(HEAVY.split()) == set()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the output is named through /dev")
+def test_a_profile_that_is_only_carried_imports_no_conversion(noise):
+    noise("in.jpeg", icc_profile=adobe_rgb())
+    modules = imported_by("zoom -s 2 in.jpeg /dev/null --format jpeg")
+    assert "resamp.files.convert.colour" in modules
+    assert modules & {"resamp.colour.converters", *HEAVY.split()} == set()
 
 
 def test_pillows_limit_is_lifted_although_pillow_is_imported_late(noise):

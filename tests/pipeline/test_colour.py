@@ -168,6 +168,21 @@ def test_the_background_is_the_colour_that_was_named(run, source, line):
     assert out[0, 0].tolist() == out[-1, -1].tolist() == NAMED
 
 
+@pytest.mark.parametrize("format", ["JPEG", "WEBP", "AVIF"])
+def test_a_small_lossy_file_is_copied_only_if_it_is_srgb_already(run, format):
+    line, srgb = "zoom --size 99x --shrink-only --profile srgb", imagecodecs.cms_profile("srgb")
+    large = with_tag(srgb, b"targ", bytes(30_000))
+    for icc, is_copied in (b"", True), (srgb, True), (large, False), (WIDE, False):
+        data = saved(smooth(), format, icc_profile=icc)
+        assert (run(line, data, format.lower())[0] == data) == is_copied
+    assert opened(run(line, saved(inks(), "JPEG"), "jpg")[0]).mode == "RGB"
+
+
+def test_a_background_of_numbers_is_in_the_inputs_units(run):
+    out, _ = run("rotate -a 30 --background 200,30,90 --depth 16 --profile srgb", SOURCES["wide"]())
+    assert (pixels(out)[0, 0] / 257).tolist() == NAMED
+
+
 def test_bars_leave_the_picture_as_it_is_without_them(run):
     data = SOURCES["cmyk"]()
     padded = pixels(run("zoom --size 16x20 --fit pad --profile srgb", data)[0])
