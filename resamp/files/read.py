@@ -15,7 +15,7 @@ from resamp.errors import FileError, FileNotice, Notice, os_cause
 from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
 from resamp.files.convert.declared_colour import plainly_means_srgb, with_declared_colour
-from resamp.files.formats import DICOM, HEAD_BYTES, JPEG, TIFF, Format, has_dicom_signature, sniff
+from resamp.files.formats import DICOM, HEAD_BYTES, TIFF, Format, Holds, has_dicom_signature, sniff
 from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright_size
 from resamp.image.picture import Model, Picture
@@ -80,9 +80,9 @@ class ImageFile:
     def is_lossy_srgb(self) -> bool:
         """Whether --profile srgb would do nothing for it, and coding it anew could do harm."""
         format = self.header.format
-        is_cmyk = format is JPEG and self.header.bands == Model.CMYK
+        may_be_cmyk = Holds.CMYK in format.holds and self.header.bands >= Model.CMYK
         may_be_lossy = "quality" in format.options
-        return may_be_lossy and not is_cmyk and plainly_means_srgb(self._reader.metadata_of(0))
+        return may_be_lossy and not may_be_cmyk and plainly_means_srgb(self._reader.metadata_of(0))
 
     def take_as_missing(self, nodata: NodataChoice) -> None:
         """Read with this nodata value, in place of any that the file declares."""
