@@ -28,6 +28,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 INPUTS = {  # (height, width)
     "in.png": (128, 192),
     "in.jpg": (128, 192),
+    "in.gif": (128, 192),
     "other.jpg": (60, 40),
     "page.jpg": (1120, 1540),
     "photo.png": (96, 128),
@@ -85,6 +86,7 @@ def inputs(tmp_path_factory):
     (folder / "heights.tif").write_bytes(heights)
     (folder / "cells.ome.tif").write_bytes(microscopy.crowded_ome())
     np.save(folder / "ball.npy", np.ones((20, 64, 80), np.uint16))
+    (folder / "jobs.txt").write_text("rotate -a 1.2 scan.tif level.tif\n")
     (folder / "pairs.csv").write_text(POINT_PAIRS)
     return folder
 

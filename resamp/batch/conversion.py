@@ -142,7 +142,8 @@ class _Conversion:
             from resamp.batch.sidecars import stale_sidecars
 
             is_unmoved = job.recipe.operation.movement(file.header.sizes[0]).is_identity
-            later += stale_sidecars(job.target, not (is_unmoved and file.header.upright))
+            pixels_moved = not (is_unmoved and file.header.upright)
+            later += stale_sidecars(job.target, pixels_moved, job.recipe.writing.strip_gps)
         for text in later:
             notice(text)
         return length
