@@ -74,8 +74,8 @@ class Picture:
         arrays = [each if isinstance(each, Streamed) else np.atleast_3d(each) for each in arrays]
         palette = fields.get("palette")
         channels = (arrays[0] if palette is None else palette).shape[-1]
-        if palette is not None:
-            # Indices beyond the palette are shown as opaque black.
+        if palette is not None and palette is not BLACK_AND_WHITE:
+            # Indices beyond the palette, which 1-bit samples never are, show as opaque black.
             missing = max(map(_largest_index, arrays)) + 1 - len(palette)
             black = np.zeros((max(missing, 0), channels), palette.dtype)
             black[:, 3:] = full_scale(palette.dtype)
