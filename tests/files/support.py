@@ -41,6 +41,13 @@ def smooth(height=24, width=32):
     return np.rint(255 * np.dstack([x, y, 1 - x * y])).astype(np.uint8)
 
 
+def scene(side, seed=0):
+    """A muted stand-in for a photograph: soft colour with grain."""
+    rng = np.random.default_rng(seed)
+    soft = Image.fromarray(rng.integers(40, 200, (5, 5, 3), np.uint8)).resize((side, side))
+    return (soft + rng.normal(0, 4, (side, side, 1))).clip(0, 255).astype(np.uint8)
+
+
 def saved(image, format, **settings):
     """A file written by Pillow, from an array, an image, or a list of either."""
     frames = image if isinstance(image, list) else [image]
