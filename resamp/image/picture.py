@@ -66,6 +66,7 @@ class Picture:
     channel_axis: bool = False  # a single channel was stored as (height, width, 1)
     source_format: str = ""  # the name of the format that it was read from, if it was read
     lossless: bool = False  # its format could have been lossy, and this file was not
+    blended: bool = False  # resampling has mixed its pixels, and so made colours that it lacked
     decoded: list[Samples] | None = field(default=None, repr=False)
 
     @staticmethod

@@ -156,6 +156,8 @@ class Result:
             result = resampled_in_srgb(moved, recipe, format, resampled, notice)
         else:
             result = resampled(moved, recipe)
+        is_in_place = recipe.operation.movement(picture.sizes[0]).is_identity and not recipe.sharpen
+        result = replace(result, blended=not (recipe.keeps_samples or is_in_place))
         return Result(result, recipe, matte(picture, recipe.background))
 
     def watched(self, advance: Callable[[int, int], object]) -> "Result":

@@ -1,27 +1,26 @@
-"""Writing exactly an animation whose frames show more colours than one table holds.
+"""Storing each frame as a patch of what has changed on the canvas.
 
-Such frames arise when each is drawn over the last with a table of its own. We look for patches, and
-ways of disposing of them, that build up the same frames again. A pixel is one 32-bit number here.
+A pixel is one number here, which is `CLEAR` if it is transparent. A patch can only paint over the
+canvas, so pixels that turn clear are wiped by disposing of the patch before, widened to cover them.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
-from PIL import Image
 
 from resamp.arrays import Array
 from resamp.files.codecs.gif import blocks
+from resamp.files.palettes.packing import CLEAR
 
-MOST_COLOURS = 256
-
-_CLEAR = 0
-# How many canvases to follow. An old one may be a backdrop that later frames are restored to.
-_NEWEST, _OLDEST = 3, 3
+Area: TypeAlias = tuple[slice, slice]
 
 
 class Patch(NamedTuple):
-    """A frame as it is stored. `hidden` is the transparent index."""
+    """A frame as it is stored. `hidden` is the transparent index.
+
+    The `alternatives` show the same as `indices`, and one of them may compress better.
+    """
 
     indices: Array
     table: Array
@@ -29,76 +28,58 @@ class Patch(NamedTuple):
     disposal: int
     top: int = 0
     left: int = 0
+    alternatives: tuple[Array, ...] = ()
 
 
-class _Way(NamedTuple):
-    """A canvas, and the last of the patches that lead to it together with the way to that one."""
+class Indexed(NamedTuple):
+    """Pixels as indices into an RGB table. Those whose colour it lacks have the `hidden` index."""
 
-    canvas: Array
-    history: "_History | None"
-
-
-class _History(NamedTuple):
-    patch: Patch
-    before: "_History | None"
+    indices: Array
+    table: Array
+    hidden: int | None
 
 
-def packed(pixels: Array) -> Array:
-    """RGB or RGBA pixels as numbers, with alpha cut at one half."""
-    rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
-    rgba[..., :3] = pixels[..., :3]
-    if pixels.shape[2] == 4:
-        rgba[pixels[..., 3] < 128] = _CLEAR
-    return rgba.view(np.uint32)[..., 0]
+class Tables(Protocol):
+    """Where the frames' colours come from."""
+
+    def shown(self, frame: Array, canvas: Array) -> Array:
+        """The next frame as it is to look, with at most a table of colours new to the canvas."""
+
+    def indexed(self, pixels: Array, changed: Array) -> Indexed:
+        """An area of the frame last shown, in a table that has all its `changed` pixels."""
 
 
-def colours_if_few(numbers: Array) -> Array | None:
-    """The different numbers in order, or `None` if one table cannot hold them."""
-    row = np.ascontiguousarray(numbers).reshape(1, -1, 1).view(np.uint8)
-    counted = Image.fromarray(row).getcolors(MOST_COLOURS) if numbers.size else []
-    if counted is None:
-        return None
-    return np.sort(np.array([colour for _, colour in counted], np.uint8).view(np.uint32).ravel())
+def changed_patches(frames: Iterable[Array], tables: Tables) -> Iterator[Patch]:
+    """A patch for each frame. Only the first frame and the two at hand are held."""
+    canvas = None
+    for frame, following in with_following(frames):
+        is_first = canvas is None
+        canvas = np.zeros_like(frame) if canvas is None else canvas
+        vanishing = (following == CLEAR) & (frame != CLEAR)
+        shown = tables.shown(frame, canvas)
+        changed = shown != canvas
+        # Viewers disagree on what shows beside a first frame that does not fill the screen.
+        area = bounds(changed | vanishing | is_first)
+        indices, table, hidden = tables.indexed(shown[area], changed[area])
+        disposal = blocks.CLEAR if vanishing.any() else blocks.KEEP
+        others = () if hidden is None else _with_unchanged_hidden(indices, changed[area], hidden)
+        yield Patch(indices, table, hidden, disposal, area[0].start, area[1].start, others)
+        canvas = shown.copy()
+        if disposal == blocks.CLEAR:
+            canvas[area] = CLEAR
 
 
-def exact_patches(frames: list[Array]) -> list[Patch] | None:
-    """A patch for each of the packed frames, or `None` if we find no way to show them exactly."""
-    ways = [_Way(np.zeros_like(frames[0]), None)]
-    for frame, following in zip(frames, [*frames[1:], frames[-1]], strict=True):
-        found: list[_Way] = []
-        for way in ways:
-            for onward in _onward(way, frame, following):
-                if not any(np.array_equal(onward.canvas, each.canvas) for each in found):
-                    found.append(onward)
-        if not found:
-            return None
-        ways = found[:_NEWEST] + found[_NEWEST:][-_OLDEST:]
-    patches, history = [], ways[0].history
-    while history:
-        patches.append(history.patch)
-        history = history.before
-    return patches[::-1]
+def with_following(frames: Iterable[Array]) -> Iterator[tuple[Array, Array]]:
+    """Each frame and the next. The first follows the last, as it does when they play again."""
+    remaining = iter(frames)
+    first = frame = next(remaining)
+    for following in remaining:
+        yield frame, following
+        frame = following
+    yield frame, first
 
 
-def _onward(way: _Way, frame: Array, following: Array) -> Iterator[_Way]:
-    """Each way of drawing the frame on this canvas, and of disposing of it."""
-    changed = frame != way.canvas
-    if (changed & (frame == _CLEAR)).any():
-        return
-    patch = _patch(frame, changed, _bounds(changed))
-    if patch is None:
-        return
-    yield _Way(frame, _History(patch, way.history))
-    area = _bounds(changed | ((following == _CLEAR) & (frame != _CLEAR)))
-    if wider := _patch(frame, changed, area):
-        cleared = frame.copy()
-        cleared[area] = _CLEAR
-        yield _Way(cleared, _History(wider._replace(disposal=blocks.CLEAR), way.history))
-    if way.history:  # Viewers disagree on what restoring the first frame means.
-        yield _Way(way.canvas, _History(patch._replace(disposal=blocks.RESTORE), way.history))
-
-
-def _bounds(marked: Array) -> tuple[slice, slice]:
+def bounds(marked: Array) -> Area:
     """The smallest rectangle round the marked pixels, or the first pixel if there are none."""
     rows, columns = np.flatnonzero(marked.any(axis=1)), np.flatnonzero(marked.any(axis=0))
     if not len(rows):
@@ -106,14 +87,12 @@ def _bounds(marked: Array) -> tuple[slice, slice]:
     return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
 
 
-def _patch(frame: Array, changed: Array, area: tuple[slice, slice]) -> Patch | None:
-    """The area with its unchanged pixels transparent, or else whole if that leaves no index."""
-    for numbers in (np.where(changed[area], frame[area], np.uint32(_CLEAR)), frame[area]):
-        if (colours := colours_if_few(numbers)) is not None:
-            if len(colours) < MOST_COLOURS:
-                colours = np.union1d(colours, np.array([_CLEAR], np.uint32))
-            indices = np.searchsorted(colours, numbers).astype(np.uint8)
-            table = colours.view(np.uint8).reshape(-1, 4)[:, :3]
-            hidden = 0 if colours[0] == _CLEAR else None
-            return Patch(indices, table, hidden, blocks.KEEP, area[0].start, area[1].start)
-    return None
+def _with_unchanged_hidden(indices: Array, changed: Array, hidden: int) -> tuple[Array, ...]:
+    """The indices with all unchanged pixels transparent, and with only whole runs of them."""
+    if (changed | (indices == hidden)).all():
+        return ()
+    row = indices.ravel()
+    starts = np.flatnonzero(np.append(True, row[1:] != row[:-1]))
+    is_run_changed = np.logical_or.reduceat(changed.ravel(), starts)
+    in_changed_run = is_run_changed.repeat(np.diff(starts, append=len(row))).reshape(indices.shape)
+    return tuple(np.where(kept, indices, np.uint8(hidden)) for kept in (changed, in_changed_run))

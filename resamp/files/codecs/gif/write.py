@@ -1,11 +1,10 @@
-"""GIF. We read and write the blocks, and Pillow does the LZW coding and the quantising.
+"""GIF. We write the blocks, and Pillow does the LZW coding.
 
 Pillow's own writer merges equal frames, and its reader loses transparency that begins late.
 """
 
 import struct
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from typing import BinaryIO
 
 import numpy as np
@@ -14,18 +13,16 @@ from PIL import Image
 from resamp.arrays import Array
 from resamp.errors import Notice
 from resamp.files.codecs.gif import blocks
-from resamp.files.codecs.gif.patches import (
-    MOST_COLOURS,
-    Patch,
-    colours_if_few,
-    exact_patches,
-    packed,
-)
-from resamp.files.formats import GIF
+from resamp.files.codecs.gif.chosen_tables import ChosenTables
+from resamp.files.codecs.gif.exact import exact_patches
+from resamp.files.codecs.gif.given_table import GivenTable
+from resamp.files.codecs.gif.losses import ALPHA_CUT, is_moved_gif, packed_frames, tell_of_losses
+from resamp.files.codecs.gif.patches import Patch, changed_patches
 from resamp.files.options import WriteOptions
+from resamp.files.palettes.packing import MOST_COLOURS, distinct, is_partly_transparent
 from resamp.image.picture import Picture
 
-_CODE_BITS = 8
+_LEAST_CODE_BITS = 2
 _MOST_REPEATS = 65535
 
 
@@ -42,93 +39,50 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     shares_table = not (
         picture.alpha and isinstance(patches, list) and all(p.hidden is None for p in patches)
     )
-    for number, (indices, table, hidden, disposal, top, left) in enumerate(patches):
-        bits = max(1, (len(table) - 1).bit_length())
-        colours = table.tobytes().ljust(3 << bits, b"\0")
+    for number, patch in enumerate(patches):
+        bits = max(1, (len(patch.table) - 1).bit_length())
+        colours = patch.table.tobytes().ljust(3 << bits, b"\0")
         table_flags = blocks.HAS_TABLE | (bits - 1)
         if not number:
             # The first frame's table serves for the file, and for any frame with an equal one.
             shared = colours if shares_table else b""
             flags = blocks.EIGHT_BIT_COLOURS | (table_flags if shared else 0)
             shape = _shape(picture, notice)
-            screen = struct.pack("<HHBBB", width, height, flags, hidden or 0, shape)
+            screen = struct.pack("<HHBBB", width, height, flags, patch.hidden or 0, shape)
             stream.write(b"GIF89a" + screen + shared + b"".join(_extensions(picture, notice)))
-        flags = disposal | blocks.WAITS_FOR_USER * any(waits[number : number + 1])
-        flags |= 0 if hidden is None else blocks.HAS_TRANSPARENCY
-        control = struct.pack("<BHB", flags, delays[number], hidden or 0)
+        flags = patch.disposal | blocks.WAITS_FOR_USER * any(waits[number : number + 1])
+        flags |= 0 if patch.hidden is None else blocks.HAS_TRANSPARENCY
+        control = struct.pack("<BHB", flags, delays[number], patch.hidden or 0)
         stream.write(blocks.EXTENSION + blocks.CONTROL + _in_pieces(control))
         own = b"" if colours == shared else colours
-        box = (left, top, *indices.shape[::-1])
+        box = (patch.left, patch.top, *patch.indices.shape[::-1])
         stream.write(blocks.FRAME + struct.pack("<4HB", *box, table_flags if own else 0))
-        coded = Image.fromarray(indices).tobytes("gif", "L", _CODE_BITS, False)  # not interlaced
-        stream.write(own + bytes([_CODE_BITS]) + coded + b"\0")
+        stream.write(own + min(map(_coded, (patch.indices, *patch.alternatives)), key=len))
     stream.write(blocks.END)
-    # A GIF that stays a GIF has lost nothing that it had.
-    if picture.source_format != GIF.name:
-        for loss in sorted(losses):
-            notice(loss)
+    tell_of_losses(picture, losses, notice)
+
+
+def _coded(indices: Array) -> bytes:
+    """The size of the LZW codes, and then their blocks."""
+    bits = max(int(indices.max()).bit_length(), _LEAST_CODE_BITS)
+    interlaced = False
+    return bytes([bits]) + Image.fromarray(indices).tobytes("gif", "L", bits, interlaced) + b"\0"
 
 
 def _patches(picture: Picture, losses: set[str]) -> Iterable[Patch]:
-    """Whole frames, unless they came from a GIF and only patches can keep all their colours."""
-    frames: Iterable[Array] = (frame.array() for frame in picture.frames)
-    if picture.source_format == GIF.name and picture.animated and picture.palette is None:
-        first = picture.frames[0].array()
-        frames = chain([first], (frame.array() for frame in picture.frames[1:]))
-        # Resampling seldom leaves few colours, and then the frames need not all be held.
-        if colours_if_few(packed(first)) is not None:
-            frames = list(frames)
-            if any(colours_if_few(packed(each)) is None for each in frames) and (
-                patches := exact_patches([packed(each) for each in frames])
-            ):
-                return patches
-    return _whole_frames(picture, frames, losses)
-
-
-def _whole_frames(picture: Picture, frames: Iterable[Array], losses: set[str]) -> Iterator[Patch]:
-    """With transparency each is cleared after showing, so that none shows twice."""
-    for pixels in frames:
-        colours = pixels if picture.palette is None else picture.palette
-        opacity = colours[..., 3] if picture.alpha else np.full(colours.shape[:-1], 255, np.uint8)
-        if ((opacity > 0) & (opacity < 255)).any():
-            losses.add("made partly transparent pixels opaque or clear, as GIF requires")
-        clear = opacity < 128
-        if picture.palette is None:
-            # An opaque frame gives up its transparent index if only that saves its last colour.
-            needs_all = (
-                picture.alpha and not clear.any() and colours_if_few(packed(pixels)) is not None
-            )
-            most = MOST_COLOURS - (picture.alpha and not needs_all)
-            indices, table = _quantised(pixels[..., :3], clear, most, losses)
-            hidden = len(table) if picture.alpha and len(table) < MOST_COLOURS else None
-            if hidden is not None:
-                indices[clear] = hidden
-                table = np.concatenate([table, np.zeros((1, 3), np.uint8)])
-        else:
-            indices, table = pixels[..., 0].astype(np.uint8), colours[:, :3]
-            hidden = int(clear.argmax()) if clear.any() else None
-            if clear.sum() > 1:
-                indices[clear[indices]] = hidden
-        yield Patch(indices, table, hidden, blocks.CLEAR if picture.alpha else blocks.KEEP)
-
-
-def _quantised(rgb: Array, clear: Array, most: int, losses: set[str]) -> tuple[Array, Array]:
-    """Indices and a table for the visible pixels: exact if their colours are few enough."""
-    indices = np.zeros(clear.shape, np.uint8)
-    visible = rgb[~clear]
-    if not len(visible):
-        return indices, np.zeros((1, 3), np.uint8)
-    row = Image.fromarray(visible[None])
-    if counted := row.getcolors(most):
-        table = np.array(sorted(colour for _, colour in counted), np.uint8)
-        # Each colour is looked up as one 24-bit number.
-        places = np.array([1 << 16, 1 << 8, 1], np.uint32)
-        indices[~clear] = np.searchsorted(table @ places, visible @ places)
-        return indices, table
-    losses.add("reduced the colours to the 256 that GIF holds")
-    reduced = row.quantize(most)
-    indices[~clear] = np.asarray(reduced)[0]
-    return indices, np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)[:most]
+    """What to store for each frame. `losses` is complete once they have all been taken."""
+    if picture.palette is not None:
+        if is_partly_transparent(picture.palette):
+            losses.add(ALPHA_CUT)
+        given = GivenTable(picture.palette)
+        return changed_patches((given.numbers(each.array()) for each in picture.frames), given)
+    # A GIF's own frames may show more colours than a table holds, and yet be stored exactly.
+    if is_moved_gif(picture):
+        are_many = (len(distinct(each)) > MOST_COLOURS for each in packed_frames(picture, losses))
+        if any(are_many) and (patches := exact_patches(packed_frames(picture, losses))):
+            return patches
+    chosen = ChosenTables(picture, losses)
+    return changed_patches(chosen.frames(), chosen)
 
 
 def _centiseconds(picture: Picture, notice: Notice) -> list[int]:
