@@ -65,7 +65,7 @@ PNG = Format(
     rb"\x89PNG\r\n\x1a\n",
     holds=~(Holds.CMYK | Holds.BANDS | Holds.PAGES),
     dtypes=("uint8", "uint16"),
-    options=("compression",),
+    options=("compression", "colours"),
 )
 JPEG = Format(
     "jpeg",
@@ -111,6 +111,7 @@ GIF = Format(
     ("gif",),
     rb"GIF8[79]a",
     holds=_INDEXED | Holds.ALPHA | Holds.ANIMATION | Holds.TEXT | Holds.ASPECT,
+    options=("colours",),
     max_side=65535,
 )
 # Two letters prove little, so the header must also have one of its seven known lengths.

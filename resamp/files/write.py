@@ -13,7 +13,7 @@ from resamp.image.picture import Picture
 
 _BMP_BYTES = 2**32 - 2048  # which leaves room for the headers and a palette
 _BMP_ROW_PADDING = 3
-_OF_SOME_FORMATS = ("quality", "compression", "progressive", "chroma")
+_OF_SOME_FORMATS = ("quality", "compression", "progressive", "chroma", "colours")
 
 
 def write(
@@ -39,6 +39,10 @@ def write(
         picture = black_and_white(picture, format, matte, notice)
     given, picture = picture, adapted(picture, format, options, matte, depth_asked, notice)
     check_size(format, picture.sizes, 4 if picture.alpha else picture.frames[0].shape[2])
+    if options.colours and "colours" in format.options:
+        from resamp.files.convert.palette import with_palette
+
+        picture = with_palette(picture, format, options.colours, notice)
     options = _staying_lossless(picture, format, options, notice)
     if one_bit and "quality" in format.options and not options.lossless:
         notice(f"lossy {format.label} brings greys back into black and white; use PNG or TIFF")

@@ -33,10 +33,13 @@ def tell_of_blurring(
     """Say if missing samples will not have their value in the file, or not they alone."""
     if format is TIFF or before.metadata.nodata is None:
         return
-    if before.palette is None or after.palette is None:
+    is_reduced = bool(options.colours) and after.palette is not before.palette
+    if before.palette is None or after.palette is None or is_reduced:
         is_recoloured = after.frames[0] is not before.frames[0]
         is_cut = format is AVIF and after.frames[0].dtype.itemsize > 1 and after.bits > 12
-        is_quantised = format is GIF and after.bands > 1
+        is_quantised = (
+            after.palette is not None if is_reduced else format is GIF and after.bands > 1
+        )
         if (before.palette is None and is_recoloured) or is_cut or is_quantised:
             notice(
                 f"{format.label} needs a change of depth or colour, after which missing samples "

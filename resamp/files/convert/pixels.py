@@ -11,6 +11,8 @@ from resamp.files.formats import AVIF, NPY, Format, Holds
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
 
+_CLIPPED = {"f": ", clipping them to 0-1", "i": ", clipping negative ones"}
+
 
 def adapted(
     picture: Picture,
@@ -39,6 +41,8 @@ def adapted(
     if picture.alpha and Holds.ALPHA not in format.holds:
         notice(f"flattened the transparency, since {format.label} has no alpha")
         picture = flattened(picture, matte)
+    if options.colours and "colours" in format.options:
+        picture = _at_palette_depth(picture, depth_asked, notice)
     picture = _depth(picture, format, depth_asked, notice)
     return carried(picture, format, options, notice)
 
@@ -116,6 +120,18 @@ def flattened(picture: Picture, matte: tuple[float, float, float]) -> Picture:
     return picture.mapped(flatten, alpha=False)
 
 
+def _at_palette_depth(picture: Picture, asked: bool, notice: Notice) -> Picture:
+    """The picture in 8 bits. Fewer colours were asked for, so only clipping needs a notice."""
+    dtype = picture.frames[0].dtype if picture.palette is None else picture.palette.dtype
+    if dtype == np.uint8:
+        return picture
+    if asked and dtype.itemsize > 1:
+        raise FileError("the palette of --colours has 8-bit samples; leave out --depth")
+    if dtype.kind in _CLIPPED:
+        notice(f"scaled the samples to the 8 bits of a palette{_CLIPPED[dtype.kind]}")
+    return picture.recoloured(lambda pixels: convert_depth(pixels, np.uint8))
+
+
 def _depth(picture: Picture, format: Format, asked: bool, notice: Notice) -> Picture:
     dtype = picture.frames[0].dtype if picture.palette is None else picture.palette.dtype
     # The samples of a 10-bit or 12-bit file were scaled to fill 16 bits, and AVIF undoes that.
@@ -132,9 +148,8 @@ def _depth(picture: Picture, format: Format, asked: bool, notice: Notice) -> Pic
         samples = f"{8 * dtype.itemsize if asked else bits}-bit{kind} samples"
         if asked and (dtype.kind == "f" or dtype.itemsize != target.itemsize):
             raise FileError(f"{format.label} cannot hold {samples}; change --depth, or use TIFF")
-        clipped = {"f": ", clipping them to 0-1", "i": ", clipping negative ones"}
         notice(
             f"scaled {samples} to the depth of {format.label}, {8 * target.itemsize} bits"
-            + clipped.get(dtype.kind, "")
+            + _CLIPPED.get(dtype.kind, "")
         )
     return picture.recoloured(lambda pixels: convert_depth(pixels, target))

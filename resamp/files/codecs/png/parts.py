@@ -128,10 +128,10 @@ def _background(found: Chunk, coding: Coding, palette: Array | None) -> bytes:
     return struct.pack(">3H", *((each & top) * (_WHITE // top) for each in colour))
 
 
-def with_background(palette: Array, parts: tuple[Part, ...]) -> Array:
+def with_background(palette: Array, parts: tuple[Part, ...], most: int | None) -> Array:
     """The palette with an entry for the background colour, if it has none and there is room."""
     for part in parts:
-        if part.key == b"bKGD" and len(palette) < _MOST_ENTRIES:
+        if part.key == b"bKGD" and len(palette) < (most or _MOST_ENTRIES):
             colour = _scaled(part.data, 8)
             if colour not in palette[:, :3].tolist():
                 entry = np.array([[*colour, 255]], np.uint8)[:, : palette.shape[1]]

@@ -36,7 +36,7 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     if picture.bilevel:
         bits = 1
     elif palette is not None:
-        palette = with_background(palette, parts)
+        palette = with_background(palette, parts, options.colours)
         bits, kind = next(each for each in (1, 2, 4, 8) if len(palette) <= 2**each), INDEXED
 
     dpi, aspect = picture.metadata.dpi, picture.metadata.aspect
