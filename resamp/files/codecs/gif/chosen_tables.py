@@ -42,7 +42,7 @@ class ChosenTables:
     """Tables for an RGB or RGBA picture. What it loses is added to `losses`.
 
     Frames are exact until one has too many colours. After that a near colour in the first table
-    may be preferred to a new table, except in a GIF whose pixels were only moved.
+    may be preferred to an exact new table, except in a GIF whose pixels were only moved.
     """
 
     def __init__(self, picture: Picture, losses: set[str]) -> None:

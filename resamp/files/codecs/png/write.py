@@ -25,6 +25,7 @@ from resamp.image.picture import Picture
 
 # A frame's number, size and delay. The zeros put it at the corner, with no clearing or blending.
 _WHOLE_FRAME = ">III8xHH2x"
+_LEVEL_FOR_FEW_COLOURS = 6  # Whoever asks for fewer colours wants a small file.
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
@@ -55,13 +56,15 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
         head.append(chunk(b"acTL", struct.pack(">II", len(picture.frames), picture.plays)))
     stream.write(b"".join(head))
 
+    level = options.compression
+    level = _LEVEL_FOR_FEW_COLOURS if level is None and options.colours else level
     sequence = count()
     for index, frame in enumerate(picture.frames):
         if picture.animated:
             delay = _fraction(picture.delays[index])
             control = struct.pack(_WHOLE_FRAME, next(sequence), width, height, *delay)
             stream.write(chunk(b"fcTL", control))
-        with closing(compressed_rows(frame, bits, options.compression)) as pieces:
+        with closing(compressed_rows(frame, bits, level)) as pieces:
             for piece in pieces:
                 if index:
                     stream.write(chunk(b"fdAT", next(sequence).to_bytes(4) + piece))
