@@ -11,7 +11,7 @@ from typing import BinaryIO, Protocol
 from resamp.batch.jobs import Job, Outcome, cause_of
 from resamp.batch.targets import write_target
 from resamp.errors import FileError, FileNotice, Notice, ResampError
-from resamp.files.formats import PNM
+from resamp.files.formats import JPEG_2000, PNM
 from resamp.files.read import Header, ImageFile, open_image
 from resamp.files.write import check_size
 from resamp.geometry.sizes import Shape
@@ -151,8 +151,9 @@ class _Conversion:
 
 def _is_left_as_it_is(job: Job, file: ImageFile) -> bool:
     header, recipe = file.header, job.recipe
-    # PNM's extensions name different kinds of file, so another one asks for a change.
-    if header.format is not job.format or (job.format is PNM and not job.keeps_extension):
+    # These formats' extensions name different kinds of file, so another one asks for a change.
+    changes_kind = job.format in (PNM, JPEG_2000) and not job.keeps_extension
+    if header.format is not job.format or changes_kind:
         return False
     if recipe.writing.profile and file.is_lossy_srgb():
         recipe = replace(recipe, writing=recipe.writing._replace(profile=None))

@@ -150,13 +150,16 @@ def shared_options(kernel: str, edge: Edge) -> dict[str, list[click.Option]]:
         "Output": [
             _option(
                 "--format",
-                "png, jpeg, tiff, webp, avif, gif, bmp, tga, pnm or npy.",
+                "png, jpeg, tiff, webp, avif, jxl, jp2, j2k, gif, bmp, tga, pnm or npy.",
                 value_types.FORMAT,
             ),
             _option(
-                "-q --quality", "For JPEG, WebP and AVIF.", click.IntRange(1, 100), metavar="N"
+                "-q --quality",
+                "For JPEG, WebP, AVIF, JPEG XL and JPEG 2000.",
+                click.IntRange(1, 100),
+                metavar="N",
             ),
-            _option("--lossless", "For WebP and AVIF."),
+            _option("--lossless", "For WebP, AVIF, JPEG XL and JPEG 2000."),
             _option("--compression", "For PNG and TIFF.", click.IntRange(0, 9), metavar="N"),
             _option(
                 "--max-bytes", "Take the highest quality that fits, e.g. 200k.", value_types.AMOUNT

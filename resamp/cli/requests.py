@@ -75,6 +75,8 @@ def _paths(
         destination = Destination("in place")
     elif output:
         destination = Destination.of_option(output, expected.is_folder)
+        is_one_file = len(paths) == 1 and not expected.is_folder(paths[0])
+        destination = destination.for_inputs(is_one_file, options.format)
     elif len(paths) == 2:
         destination = Destination.of_argument(paths.pop(), paths[0], expected.is_folder)
     else:

@@ -5,7 +5,7 @@ The help pages import this module, so it imports no numerical or image library.
 
 import re
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Flag, auto
 
 HEAD_BYTES = 144  # DICOM's signature follows 128 bytes that may hold anything
@@ -45,10 +45,12 @@ class Format:
     signature: bytes | None
     writable: bool = True
     holds: Holds = Holds.NOTHING
-    dtypes: tuple[str, ...] | None = ("uint8",)  # None: any
+    dtypes: tuple[str, ...] | None = ("uint8",)  # None: any; the last takes kinds that are absent
     options: tuple[str, ...] = ()
     max_side: int = 2**31 - 1
-    fallback: bool = False  # only read, and known by its content but never by its name
+    # Such files often lie beside the pictures that were made from them, or that they were made
+    # from. In a folder, they must not get in those pictures' way.
+    companion: bool = False
 
     def __reduce__(self) -> tuple[object, tuple[str]]:
         """Formats are compared by identity, also after a trip to another process."""
@@ -105,6 +107,34 @@ AVIF = Format(
     options=("quality", "chroma"),
     max_side=32768,
 )
+# Each of these two starts either with a box, or with a bare codestream.
+JPEG_XL = Format(
+    "jxl",
+    "JPEG XL",
+    ("jxl",),
+    rb"\0\0\0\x0cJXL \r\n\x87\n|\xff\x0a",
+    holds=_TAGS | Holds.ALPHA | Holds.ANIMATION | Holds.CICP,
+    dtypes=("uint8", "float32", "uint16"),  # The encoder garbles the smallest half floats.
+    options=("quality",),
+    max_side=2**30,
+    companion=True,
+)
+_BARE_EXTENSIONS, _BARE_HOLDS = ("j2k", "j2c", "jpc"), Holds.ALPHA | Holds.BANDS | Holds.TEXT
+JPEG_2000 = Format(
+    "jpeg2000",
+    "JPEG 2000",
+    ("jp2", "jpf", "jpx", *_BARE_EXTENSIONS),
+    rb"\0\0\0\x0cjP  \r\n\x87\n|\xff\x4f\xff\x51.{4}\0.{3}\0.{3}\0\0",
+    holds=_BARE_HOLDS | _TAGS | Holds.CMYK | Holds.DPI | Holds.IPTC,
+    dtypes=("uint8", "int8", "int16", "uint16"),
+    options=("quality",),
+    max_side=2**24 - 1,  # The signature takes a larger size for a sign of some other file.
+    companion=True,
+)
+# This only says what is left of JPEG 2000 under these extensions, and is not among `FORMATS`.
+BARE_JPEG_2000 = replace(
+    JPEG_2000, label="bare JPEG 2000", extensions=_BARE_EXTENSIONS, holds=_BARE_HOLDS
+)
 GIF = Format(
     "gif",
     "GIF",
@@ -158,18 +188,13 @@ HEIC = Format(
 
 
 def _fallback(name: str, label: str, extensions: str, signature: bytes) -> Format:
-    return Format(name, label, tuple(extensions.split()), signature, writable=False, fallback=True)
+    """A format that is only read, and known by its content but never by its name."""
+    names = tuple(extensions.split())
+    return Format(name, label, names, signature, writable=False, companion=True)
 
 
 # The size is followed by 3 or 4 channels, and one of two colour spaces.
 QOI = _fallback("qoi", "QOI", "qoi", rb"qoif.{8}[\3\4][\0\1]")
-# Either the first box of a JP2 file, or a bare codestream whose size and origin are plausible.
-JPEG_2000 = _fallback(
-    "jpeg2000",
-    "JPEG 2000",
-    "jp2 j2k j2c jpc jpf jpx",
-    rb"\0\0\0\x0cjP  \r\n\x87\n|\xff\x4f\xff\x51.{4}\0.{3}\0.{3}\0\0",
-)
 PSD = _fallback("psd", "PSD", "psd psb", rb"8BPS\0[\1\2]\0{6}")
 # The number 474, one of two codings, 1 or 2 bytes a sample, and up to three axes.
 SGI = _fallback("sgi", "SGI", "sgi rgb rgba bw", rb"\x01\xda[\0\1][\1\2]\0[\1-\3]")
@@ -181,8 +206,8 @@ FITS = _fallback("fits", "FITS", "fits fit fts", rb"SIMPLE  = [ -~]{70}BITPIX  =
 # The first element belongs to group 2, which describes the file.
 DICOM = _fallback("dicom", "DICOM", "dcm dicom", rb".{128}DICM\x02\0")
 
-_MAIN = (PNG, JPEG, TIFF, WEBP, AVIF, GIF, BMP, TGA, PNM, NPY, ICO, HEIC)
-_FALLBACKS = (DICOM, JPEG_2000, PSD, SGI, PCX, QOI, DDS, FITS)
+_MAIN = (PNG, JPEG, TIFF, WEBP, AVIF, JPEG_XL, JPEG_2000, GIF, BMP, TGA, PNM, NPY, ICO, HEIC)
+_FALLBACKS = (DICOM, PSD, SGI, PCX, QOI, DDS, FITS)
 FORMATS = _MAIN + _FALLBACKS
 
 
@@ -193,6 +218,12 @@ def format_named(text: str) -> Format | None:
     """
     word = text.lower().removeprefix(".")
     return next((each for each in _MAIN if word in (each.name, *each.extensions)), None)
+
+
+def is_usual_extension(suffix: str) -> bool:
+    """Whether it names a format, and one whose files are no companions."""
+    format = format_named(suffix)
+    return format is not None and not format.companion
 
 
 def sniff(head: bytes) -> Format | None:

@@ -1,6 +1,7 @@
 """From a file or its bytes to an upright picture."""
 
 import io
+import math
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from resamp.files.codecs.common.reader import Reader
 
 _TIFF_SIGNATURE_BYTES = 4
+_BANDS_IN_A_PIXEL = 4
 _LEAST_STREAMED_BYTES = 4 << 20  # A smaller picture takes no more room than a window on it would.
 
 
@@ -40,6 +42,7 @@ class Header(NamedTuple):
     stack: Stack | None = None
     alike: bool = True  # whether all frames have the same size, channels and dtype
     bands: int = 1  # of the first frame, with alpha
+    weight: int = 1  # how many times each pixel counts towards the limit
 
     @property
     def pixels(self) -> int:
@@ -47,12 +50,13 @@ class Header(NamedTuple):
         return sum(height * width for height, width in self.sizes)
 
 
-def check_pixels(what: str, sizes: list[tuple[int, int]], limit: int) -> None:
-    """Refuse frames of these sizes if together they are above the limit."""
+def check_pixels(what: str, sizes: list[tuple[int, int]], limit: int, weight: int = 1) -> None:
+    """Refuse frames of these sizes if together, and `weight` times over, they exceed the limit."""
     pixels = sum(height * width for height, width in sizes)
-    if pixels > limit:
+    if pixels * weight > limit:
         frames = f" in {len(sizes)} frames" if len(sizes) > 1 else ""
         amount = f"{pixels:,} pixels ({sizes[0][1]}x{sizes[0][0]}{frames})"
+        amount += f" with so many bands that each counts {weight:,} times" * (weight > 1)
         raise FileError(
             f"the {what} has {amount if pixels < 1e24 else 'countless pixels'}, "
             f"above the limit of {limit:,}; raise it with --max-pixels"
@@ -75,7 +79,8 @@ class ImageFile:
         is_upright = all(each.orientation == 1 for each in layouts)
         alike = len(set(sizes)) == len({(each.channels, each.dtype) for each in layouts}) == 1
         stack, bands = self._reader.stack, layouts[0].channels
-        self.header = Header(format, sizes, nbytes, is_upright, stack, alike, bands)
+        weight = math.ceil(bands / _BANDS_IN_A_PIXEL) if self._reader.bands_count_as_pixels else 1
+        self.header = Header(format, sizes, nbytes, is_upright, stack, alike, bands, weight)
 
     def is_lossy_srgb(self) -> bool:
         """Whether --profile srgb would do nothing for it, and coding it anew could do harm."""
@@ -197,7 +202,7 @@ def read(
 ) -> Picture:
     """Decode a file. `reduction(height, width)` is the most that it may be reduced by."""
     with open_image(source) as file:
-        check_pixels("input", file.header.sizes, max_pixels)
+        check_pixels("input", file.header.sizes, max_pixels, file.header.weight)
         most = reduction(*file.header.sizes[0]) if reduction else 1
         return file.read(notice, keep_palette=keep_palette, reduction=most)
 

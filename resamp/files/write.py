@@ -7,7 +7,18 @@ from resamp.errors import FileError, Notice
 from resamp.files.codecs.catalogue import encoder_for
 from resamp.files.convert.declared_colour import LARGE_PROFILE_BYTES
 from resamp.files.convert.pixels import adapted
-from resamp.files.formats import AVIF, BMP, GIF, JPEG, WEBP, Format, Holds
+from resamp.files.formats import (
+    AVIF,
+    BARE_JPEG_2000,
+    BMP,
+    GIF,
+    JPEG,
+    JPEG_2000,
+    JPEG_XL,
+    WEBP,
+    Format,
+    Holds,
+)
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Picture
 
@@ -37,7 +48,9 @@ def write(
         from resamp.files.convert.bilevel import black_and_white
 
         picture = black_and_white(picture, format, matte, notice)
-    given, picture = picture, adapted(picture, format, options, matte, depth_asked, notice)
+    is_bare = format is JPEG_2000 and options.extension in BARE_JPEG_2000.extensions
+    fitting = BARE_JPEG_2000 if is_bare else format
+    given, picture = picture, adapted(picture, fitting, options, matte, depth_asked, notice)
     check_size(format, picture.sizes, 4 if picture.alpha else picture.frames[0].shape[2])
     if options.colours and "colours" in format.options:
         from resamp.files.convert.palette import with_palette
@@ -97,7 +110,7 @@ def _staying_lossless(
 ) -> WriteOptions:
     """The options, made lossless for a picture that was, unless they ask for something else."""
     asked = options.lossless or options.quality is not None or options.max_bytes is not None
-    if asked or not picture.lossless or format not in (WEBP, AVIF):
+    if asked or not picture.lossless or format not in (WEBP, AVIF, JPEG_XL, JPEG_2000):
         return options
     if format is AVIF and options.chroma == "420":
         return options

@@ -102,6 +102,12 @@ class Picture:
         return self.channels - self.alpha
 
     @property
+    def odd_bits(self) -> int | None:
+        """The file's depth, if its samples have 9 to 15 bits and were scaled to fill 16."""
+        dtype = self.frames[0].dtype if self.palette is None else self.palette.dtype
+        return self.bits if dtype == np.uint16 and 8 < self.bits < 16 else None
+
+    @property
     def bilevel(self) -> bool:
         """Whether the frames hold 0 for black and 1 for white."""
         return self.palette is not None and np.array_equal(self.palette, BLACK_AND_WHITE)

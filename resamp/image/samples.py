@@ -35,6 +35,11 @@ def widened(samples: Array, bits: int) -> Array:
     return stretched(samples, 2**bits - 1)
 
 
+def narrowed(samples: Array, bits: int) -> Array:
+    """16-bit samples scaled to `bits` bits, which undoes `widened`."""
+    return ((samples * np.uint32(2**bits - 1) + 32767) // 65535).astype(np.uint16)
+
+
 def stretched(samples: Array, top: int) -> Array:
     """Unsigned samples whose white is `top`, scaled to fill their dtype."""
     white = int(np.iinfo(samples.dtype.str).max)

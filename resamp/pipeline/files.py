@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 def output_shapes(header: Header, recipe: Recipe) -> list[Shape]:
     """The size of each frame of the result. Refuses an input or output above the pixel limit."""
-    check_pixels("input", header.sizes, recipe.max_pixels)
+    check_pixels("input", header.sizes, recipe.max_pixels, header.weight)
     known = {size: recipe.operation.shape(size) for size in set(header.sizes)}
     shapes = [known[size] for size in header.sizes]
     if change := deepening(header, recipe):

@@ -57,8 +57,8 @@ def test_only_the_dead_process_has_its_leftovers_removed(folder, files, monkeypa
 @pytest.mark.parametrize(
     ("name", "content", "kind"),
     [
-        ("b.jxl", b"", "JPEG XL"),
-        ("b", b"\xff\x0a\xfa", "JPEG XL"),
+        ("b.jxl", b"", "named as JPEG XL"),
+        ("b", b"II\xbc\1", "JPEG XR"),
         ("b.NEF", b"MM\0*\0\0\0\x08", "camera raw"),
         ("b.dat", b"\0\0\0\x18ftypcrx ", "camera raw"),
         ("b.svs", b"II*\0\x08\0\0\0", "TIFF files with other extensions"),

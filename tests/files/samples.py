@@ -7,7 +7,9 @@ import numpy as np
 import pillow_heif
 import tifffile
 from files.codecs.fallback import makers
-from files.support import WRITABLE, noise, saved, smooth, store
+from files.codecs.jpeg2000.makers import subsampled
+from files.codecs.jpegxl import makers as jxl
+from files.support import WRITABLE, convert, noise, saved, smooth, store
 from PIL import Image, PngImagePlugin
 
 pillow_heif.register_heif_opener()
@@ -73,6 +75,16 @@ SAMPLES = {
     ),
     "jp2": lambda: saved(noise(12, 12, 4), "JPEG2000"),
     "bare jpeg 2000": lambda: makers.codestream(noise(12, 12, 3, dtype=np.uint16)),
+    "subsampled jpeg 2000": lambda: subsampled(noise(12, 12, 4), [(1, 1), (2, 2), (2, 2), (1, 1)]),
+    "tagged jp2": lambda: convert(tagged("png"), "jp2"),
+    "tagged jxl": lambda: convert(tagged("png"), "jxl", lossless=True),
+    "animated jxl": lambda: convert(animated("png"), "jxl"),
+    "hdr jxl": lambda: store(jxl.coded(noise(9, 9, 4, dtype=np.uint16), 9, 16), "jxl"),
+    "profiled jxl": lambda: convert(saved(smooth(), "PNG", icc_profile=jxl.UNEVEN), "jxl"),
+    "banded jxl": lambda: jxl.bare(noise(4, 9, 9), planar=True),
+    "recompressed jxl": lambda: jxl.recompressed(
+        icc_profile=jxl.ADOBE_RGB, exif=jxl.exif_block(orientation=6), comment="pier"
+    )[1],
     "psd": lambda: makers.psd(noise(9, 9, 3), 3),
     "layered psd": layered_psd,
     "sgi": lambda: saved(smooth(), "SGI"),

@@ -16,6 +16,7 @@ from resamp.image.picture import Picture
 from resamp.image.raster import Raster
 
 WRITABLE = ["png", "jpeg", "tiff", "webp", "avif", "gif", "bmp", "tga", "pnm", "npy"]
+WRITABLE += ["jxl", "jpeg2000"]
 
 
 class Pipe(io.RawIOBase):

@@ -22,11 +22,10 @@ def test_a_format_keeps_its_identity_through_pickle():
     assert all(pickle.loads(pickle.dumps(each)) is each for each in FORMATS)
 
 
-def test_a_fallback_has_no_name_and_is_never_written():
-    fallbacks = [each for each in FORMATS if each.fallback]
-    assert len(fallbacks) == 8
+def test_a_fallback_has_no_name():
+    fallbacks = [each for each in FORMATS if each.companion and not each.writable]
+    assert len(fallbacks) == 7
     for each in fallbacks:
-        assert not each.writable
         assert not any(map(format_named, (each.name, *each.extensions)))
 
 

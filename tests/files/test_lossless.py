@@ -7,6 +7,7 @@ from files.samples import animated
 from files.support import load, noise, opened, saved, shown, store, through, visible
 from hypothesis import given
 from hypothesis import strategies as st
+from imagecodecs import jpegxl_decode
 from PIL import Image
 
 from resamp.image.picture import Picture
@@ -22,12 +23,14 @@ def seen_by_us(data):
     return [visible(each) for each in load(data).coloured().with_alpha().arrays()]
 
 
-@pytest.mark.parametrize("source", ["webp", "avif"])
-@pytest.mark.parametrize("target", ["webp", "avif"])
+@pytest.mark.parametrize("source", ["webp", "avif", "jxl", "jp2"])
+@pytest.mark.parametrize("target", ["webp", "avif", "jxl", "jp2"])
 def test_lossless_stays_lossless_unless_an_option_says_otherwise(cli, source, target):
     data = store(noise(16, 20, 4), source, lossless=True)
     out, notices = through(cli, data, TURN, target)
-    assert np.array_equal(opened(out), np.rot90(noise(16, 20, 4)))
+    assert np.array_equal(
+        jpegxl_decode(out) if target == "jxl" else opened(out), np.rot90(noise(16, 20, 4))
+    )
     assert (load(out).lossless, notices) == (True, [])
     for option in ("--quality 80", "--max-bytes 1400"):
         assert not load(through(cli, data, f"{TURN} {option}", target)[0]).lossless

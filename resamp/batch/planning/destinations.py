@@ -36,6 +36,14 @@ class Destination(NamedTuple):
         is_file = is_stream or (format_named(Path(text).suffix) and not _ends_as_folder(text))
         return Destination("file" if is_file else "folder", text)
 
+    def for_inputs(self, is_one_file: bool, format_name: str | None) -> "Destination":
+        """Settle an -o such as `small.jxl`, which names a folder unless it suits one result."""
+        format = format_named(Path(self.text).suffix)
+        if self.kind != "file" or format is None or not format.companion:
+            return self
+        suits = is_one_file and (not format_name or format_named(format_name) is format)
+        return self if suits else self._replace(kind="folder")
+
     @staticmethod
     def of_argument(text: str, source: str, is_folder: Callable[[str], bool]) -> "Destination":
         """Read OUT, which is never a template."""

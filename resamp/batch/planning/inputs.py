@@ -16,14 +16,13 @@ from resamp.batch.planning.expectations import Expectations
 from resamp.batch.schedule import not_written_by
 from resamp.errors import os_cause
 from resamp.files.atomic import TEMPORARY_PREFIX
-from resamp.files.formats import HEAD_BYTES, TIFF, Format, format_named, sniff
+from resamp.files.formats import HEAD_BYTES, TIFF, Format, is_usual_extension, sniff
 
 
 class Input(NamedTuple):
     """`place` is its path under an output folder. `format` is None if it is no known image.
 
-    It is `optional` if a folder holds it and only a fallback reader knows it. Such files often lie
-    beside the pictures that were made from them, so they must not get in those pictures' way.
+    It is `optional` if a folder holds it and its format is a `companion`.
     It has an `origin` if an earlier line of a list is yet to write it.
     """
 
@@ -37,9 +36,8 @@ class Input(NamedTuple):
     @property
     def foreign(self) -> bool:
         """Whether this is a TIFF under another name, as camera raw files and their like are."""
-        return (
-            self.format is TIFF and bool(self.place.suffix) and not format_named(self.place.suffix)
-        )
+        suffix = self.place.suffix
+        return self.format is TIFF and bool(suffix) and not is_usual_extension(suffix)
 
 
 def find_inputs(
@@ -169,7 +167,7 @@ def _identity(folder: Path, expected: Expectations) -> tuple[int, int] | str:
 
 
 def _as_listed(one: Input | Outcome) -> Input | Outcome:
-    if isinstance(one, Input) and one.format and one.format.fallback:
+    if isinstance(one, Input) and one.format and one.format.companion:
         return one._replace(optional=True)
     return one
 
@@ -186,4 +184,4 @@ def _wanted(path: Path, one: Input | Outcome) -> bool:
     """Images, and also what is named as one: a damaged photo must be reported, not passed over."""
     if isinstance(one, Input) and one.format:
         return not one.foreign
-    return bool(format_named(path.suffix)) and not path.name.startswith(".")
+    return is_usual_extension(path.suffix) and not path.name.startswith(".")

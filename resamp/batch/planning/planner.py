@@ -15,7 +15,7 @@ from resamp.batch.planning.inputs import Input, find_inputs
 from resamp.batch.schedule import Ending, Task
 from resamp.errors import FileError, ResampError, os_cause
 from resamp.files.descriptors import descriptor_named
-from resamp.files.formats import JPEG, PNG, TIFF, Format, format_named
+from resamp.files.formats import JPEG, JPEG_2000, PNG, TIFF, Format, format_named
 from resamp.files.read import check_pixels, probe
 from resamp.geometry.sizes import Shape
 from resamp.pipeline.recipe import Recipe
@@ -101,7 +101,7 @@ class Planner(NamedTuple):
         if one.origin:
             return [expected_shape(self.expected.tasks, one.origin)]
         header = probe(one.source, self.recipes[0].axes)
-        check_pixels("input", header.sizes, self.recipes[0].max_pixels)
+        check_pixels("input", header.sizes, self.recipes[0].max_pixels, header.weight)
         return header.sizes
 
     def _job(
@@ -171,6 +171,8 @@ class Planner(NamedTuple):
     def _replacement(self, one: Input, own: Format, chosen: Format | None) -> Job:
         if not isinstance(one.source, Path) or one.foreign or not own.writable:
             raise FileError("cannot be replaced: resamp does not write files of its kind")
+        if one.optional:
+            raise FileError(f"is {own.label}, which --in-place replaces only if the file is named")
         if chosen and chosen is not own:
             raise FileError(f"is {own.label}, and --in-place does not change a file's format")
         return Job(
@@ -179,6 +181,7 @@ class Planner(NamedTuple):
             one.source,
             own,
             self.recipes[0],
+            extension=one.source.suffix[1:].lower() if own is JPEG_2000 else "",
             keep_time=self.keep_times,
             in_place=True,
             stamp=None if one.origin else stamp_of(one.source),

@@ -25,7 +25,6 @@ _KINDS = (
         rb"FUJIFILMCCD-RAW|IIR[OS]\x08\0|MMOR\0\0|IIU\0.\0\0\0|\0MRM|FOVb|II.{4}HEAPCCDR"
         rb"|....ftypcrx |II\*\0....CR\x02",
     ),
-    _Kind("JPEG XL", "jxl", rb"\xff\x0a|\0\0\0\x0cJXL \r\n\x87\n"),
     _Kind("JPEG XR", "jxr wdp hdp", rb"II\xbc[\0\1]"),
     _Kind("SVG", "svg svgz", rb"(?:\xef\xbb\xbf)?\s*(?:<[?!][^>]*>\s*)*<svg[\s>]"),
     _Kind("PDF", "pdf", rb"%PDF-\d"),
@@ -53,7 +52,7 @@ _KINDS = (
     ),
 )
 _BY_EXTENSION = {extension: kind.label for kind in _KINDS for extension in kind.extensions.split()}
-_FALLBACKS = {name: each.label for each in FORMATS if each.fallback for name in each.extensions}
+_COMPANIONS = {name: each.label for each in FORMATS if each.companion for name in each.extensions}
 
 
 def description_of(path: Path) -> str | None:
@@ -70,8 +69,8 @@ def description_of(path: Path) -> str | None:
         return f"{label} files, which resamp cannot read"
     if sniff(head) is TIFF:
         return "TIFF files with other extensions, which may be camera raw"
-    if extension in _FALLBACKS:
-        return f"files that are named as {_FALLBACKS[extension]} but cannot be read as such"
+    if extension in _COMPANIONS:
+        return f"files that are named as {_COMPANIONS[extension]} but cannot be read as such"
     return None
 
 

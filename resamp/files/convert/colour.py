@@ -60,7 +60,7 @@ def _matching(metadata: Metadata, model: Model, notice: Notice) -> Metadata:
 
 
 def _light_levels_held(metadata: Metadata, format: Format, notice: Notice) -> dict[bytes, bytes]:
-    """HDR's light levels stand beside the colour space, and only PNG and AVIF hold them."""
+    """HDR's light levels stand beside the colour space, in the formats that hold `cICP`."""
     light = {name: data for name, data in metadata.colour_chunks.items() if name in _LIGHT_LEVELS}
     if light and Holds.CICP not in format.holds:
         notice(f"dropped the HDR light levels, which {format.label} cannot hold")

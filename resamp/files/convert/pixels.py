@@ -7,11 +7,12 @@ import numpy as np
 from resamp.arrays import Array, convert_depth, full_scale, store
 from resamp.errors import FileError, Notice
 from resamp.files.convert.metadata import carried
-from resamp.files.formats import AVIF, NPY, Format, Holds
+from resamp.files.formats import AVIF, JPEG_2000, JPEG_XL, NPY, Format, Holds
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
 
 _CLIPPED = {"f": ", clipping them to 0-1", "i": ", clipping negative ones"}
+_OF_ANY_DEPTH = (JPEG_XL.name, JPEG_2000.name)  # by name, which bare JPEG 2000 shares
 
 
 def adapted(
@@ -134,15 +135,16 @@ def _at_palette_depth(picture: Picture, asked: bool, notice: Notice) -> Picture:
 
 def _depth(picture: Picture, format: Format, asked: bool, notice: Notice) -> Picture:
     dtype = picture.frames[0].dtype if picture.palette is None else picture.palette.dtype
-    # The samples of a 10-bit or 12-bit file were scaled to fill 16 bits, and AVIF undoes that.
-    bits = picture.bits if dtype == np.uint16 and picture.bits > 8 else 8 * dtype.itemsize
+    # The samples of a 10-bit or 12-bit file were scaled to fill 16 bits. Some formats undo that.
+    bits, has_any_depth = picture.odd_bits or 8 * dtype.itemsize, format.name in _OF_ANY_DEPTH
     if format.dtypes is None or (dtype.name in format.dtypes and picture.palette is None):
-        if bits != 8 * dtype.itemsize and format is not AVIF and not asked:
+        if picture.odd_bits and not (asked or has_any_depth or format is AVIF):
             notice(f"scaled {bits}-bit samples to 16 bits")
-        return picture
+        return replace(picture, bits=16) if asked and has_any_depth else picture
     # A format lists its dtypes from the shallowest, which is also that of its palettes.
     deep = dtype.itemsize > 1 and picture.palette is None
-    target = np.dtype(format.dtypes[-1 if deep else 0])
+    alike = [each for each in format.dtypes if np.dtype(each).kind == dtype.kind]
+    target = np.dtype((alike or format.dtypes)[-1] if deep else format.dtypes[0])
     if dtype != target and dtype.kind != "b":
         kind = {"f": " float", "i": " signed"}.get(dtype.kind, "")
         samples = f"{8 * dtype.itemsize if asked else bits}-bit{kind} samples"
@@ -150,6 +152,6 @@ def _depth(picture: Picture, format: Format, asked: bool, notice: Notice) -> Pic
             raise FileError(f"{format.label} cannot hold {samples}; change --depth, or use TIFF")
         notice(
             f"scaled {samples} to the depth of {format.label}, {8 * target.itemsize} bits"
-            + _CLIPPED.get(dtype.kind, "")
+            + _CLIPPED.get(dtype.kind, "") * (dtype.kind != target.kind)
         )
     return picture.recoloured(lambda pixels: convert_depth(pixels, target))

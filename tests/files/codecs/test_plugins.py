@@ -43,8 +43,8 @@ def test_the_pixels_are_those_that_imopen_hands_over(name, monkeypatch):
 
     monkeypatch.setattr(iio, "imopen", upside_down)
     turned = load(data, [], keep_palette=True)
-    assert calls[-1] == (True, "r", {"plugin": plugin})
-    assert len(calls) == 1 + (name == "png ico")
+    assert (True, "r", {"plugin": plugin}) in calls
+    assert len(calls) == 1 + (name in ("png ico", "recompressed jxl"))
     for before, after in zip(plain.arrays(), turned.arrays(), strict=True):
         assert_same(after, before[::-1, ::-1])
         assert not np.array_equal(after, before)
@@ -78,19 +78,23 @@ def by_a_peer(name, data):
         return [tifffile.imread(io.BytesIO(data))]
     if name in ("deep png", "bare jpeg 2000"):
         return [(imagecodecs.png_decode if "png" in name else imagecodecs.jpeg2k_decode)(data)]
+    if name.endswith("jxl"):
+        samples = imagecodecs.jpegxl_decode(data, keeporientation=True)
+        return list(samples) if "animated" in name else [samples]
     frames = ImageSequence.Iterator(opened(data)) if "animated" in name else [opened(data)]
     return [np.array(each.convert("RGBA")) for each in frames]
 
 
 # Pillow reduces or misreads these, and the tests of their formats check them against known pixels.
 BEYOND_PEERS = ("dicom", "fits", "deep avif", "deep jpeg", "layered psd", "packed sgi", "float dds")
+BEYOND_PEERS += ("subsampled jpeg 2000", "profiled jxl", "banded jxl")
 
 
 @pytest.mark.parametrize("name", [n for n in SAMPLES if not n.endswith(BEYOND_PEERS)])
 def test_imiter_gives_what_a_peer_reads(name):
     data, plugin = with_plugin(name)
     for ours, peers in zip(iio.imiter(data, plugin=plugin), by_a_peer(name, data), strict=True):
-        if peers.shape[2] == 4:
+        if peers.shape[2] == 4 and peers.dtype == np.uint8:
             ours = np.array(Image.fromarray(ours).convert("RGBA"))
         assert_same(ours, peers)
 

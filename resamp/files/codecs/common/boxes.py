@@ -1,4 +1,4 @@
-"""The nested boxes of AVIF, HEIC and JPEG 2000 files."""
+"""The nested boxes of AVIF, HEIC, JPEG XL and JPEG 2000 files."""
 
 import struct
 from collections.abc import Iterator
@@ -59,6 +59,8 @@ def fields(data: bytes | bytearray, found: Box, layout: str) -> tuple[Any, ...]:
 
 def box(name: bytes, content: bytes) -> bytes:
     """One box, ready to write."""
+    if len(content) + 8 >= 2**32:
+        return (1).to_bytes(4) + name + (len(content) + 16).to_bytes(8) + content
     return (len(content) + 8).to_bytes(4) + name + content
 
 

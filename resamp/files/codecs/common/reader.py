@@ -64,6 +64,8 @@ class Reader(PluginV3):
     # Where only the pixels tell the channels or the palette, a layout gives the most channels that
     # there can be, and decoding sets the palette.
     pixels_decide_channels = False
+    # Where a few bytes can stand for thousands of bands, --max-pixels has to count them too.
+    bands_count_as_pixels = False
 
     asked_nodata: NodataChoice = None  # what `picture` takes for missing, in the file's numbers
 

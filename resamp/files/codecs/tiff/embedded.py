@@ -21,7 +21,6 @@ from resamp.errors import Notice
 from resamp.files.codecs.common.boxes import find
 from resamp.files.codecs.common.damage import BAD_PIXELS, DamageError, library_decoding
 from resamp.files.codecs.common.streams import read_fields
-from resamp.files.codecs.fallback.jpeg2000.codestream import START
 from resamp.files.codecs.jpeg.decoding import decoded
 from resamp.files.codecs.jpeg.frame import Frame
 from resamp.files.codecs.jpeg.segments import (
@@ -31,6 +30,7 @@ from resamp.files.codecs.jpeg.segments import (
     QUANTISATION_TABLES,
     split,
 )
+from resamp.files.codecs.jpeg2000.codestream import START
 from resamp.files.codecs.tiff.directories import Page
 from resamp.files.codecs.tiff.structure import BAD_DIRECTORY
 from resamp.image.picture import Model

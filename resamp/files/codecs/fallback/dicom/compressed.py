@@ -25,8 +25,9 @@ from resamp.files.codecs.common.streams import (
     read_samples,
 )
 from resamp.files.codecs.fallback.dicom.elements import Span
-from resamp.files.codecs.fallback.jpeg2000.codestream import START, Codestream
 from resamp.files.codecs.jpeg.segments import FRAME_HEADER, FRAME_MARKERS, JFIF, segments_of
+from resamp.files.codecs.jpeg2000.codestream import START, Codestream
+from resamp.files.codecs.jpeg2000.jp2 import sycc_wrapped
 
 _JPEG_START = b"\xff\xd8"
 _JPEG_LS_FRAME, _LOSSLESS_FRAME = 0xF7, 0xC3
@@ -113,6 +114,8 @@ def _jpeg_2000(data: bytes, shape: tuple[int, int, int], size: int) -> Frame:
     coded = Codestream.parse(data)
     if (coded.height, coded.width, coded.channels) != shape:
         raise DamageError(_WRONG_SIZE)
+    if coded.is_subsampled:
+        return Frame(coded.decode(sycc_wrapped(coded)), False)
     return Frame(coded.decode(), False if coded.transforms_colour else None)
 
 

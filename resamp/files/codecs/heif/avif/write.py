@@ -16,6 +16,7 @@ from resamp.files.codecs.heif.properties import property_boxes
 from resamp.files.formats import AVIF
 from resamp.files.options import WriteOptions
 from resamp.image.picture import Model, Picture
+from resamp.image.samples import narrowed
 
 DEFAULT_QUALITY = 75
 
@@ -88,7 +89,7 @@ def _exact(picture: Picture, options: WriteOptions) -> Callable[[int], bytes]:
     pixels, bits = picture.frames[0].array(), 8
     if pixels.dtype == np.uint16:
         bits = 10 if picture.bits == 10 else 12
-        pixels = ((pixels * np.uint32(2**bits - 1) + 32767) // 65535).astype(np.uint16)
+        pixels = narrowed(pixels, bits)
     is_halved = options.chroma == "420" and not options.lossless
 
     def coded(quality: int) -> bytes:

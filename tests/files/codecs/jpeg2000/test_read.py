@@ -8,13 +8,15 @@ from files.codecs.fallback.makers import (
     codestream,
     jp2,
 )
-from files.support import assert_same, distance, load, noise, pixels, saved, smooth
+from files.codecs.jpeg2000.makers import subsampled
+from files.support import assert_same, distance, load, losses, noise, pixels, saved, smooth
 from PIL import Image
 
 from resamp.errors import FileError
 from resamp.image.picture import Model
 
 CMYK, LAB, SRGB, GREY, SYCC = 12, 14, 16, 17, 18
+FULL = (1, 1)
 
 
 def definitions(*entries):
@@ -43,9 +45,8 @@ def test_what_pillow_writes_is_read(mode):
 def test_odd_depths_fill_their_dtype(bits, dtype):
     steps = noise(8, 8).astype(dtype) % 4
     data = codestream(steps * (2**bits // 3), bitspersample=bits)
-    notices = []
-    assert_same(pixels(data, notices), steps * (np.iinfo(dtype).max // 3))
-    assert notices == [f"scaled {bits}-bit samples to {np.iinfo(dtype).bits} bits"]
+    assert_same(pixels(data, []), steps * (np.iinfo(dtype).max // 3))
+    assert losses(data) == [f"scaled {bits}-bit samples to {np.iinfo(dtype).bits} bits"]
 
 
 def test_channels_are_put_in_order_and_alpha_is_divided_out():
@@ -80,7 +81,35 @@ def test_the_profile_is_carried_and_not_applied():
 def test_what_would_come_out_wrong_is_refused():
     with pytest.raises(FileError, match="colour space"):
         load(jp2(smooth(), LAB))
-    halved = bytearray(codestream(smooth()))
-    halved[46] = 2  # the second channel's step across
-    with pytest.raises(FileError, match="differ in depth or in resolution"):
-        load(bytes(halved))
+    for steps in ([FULL, (2, 1), FULL], [FULL, (4, 1), (4, 1)], [(2, 2)] * 3):
+        with pytest.raises(FileError, match="subsampled, and not as"):
+            load(subsampled(smooth(), steps))
+    with pytest.raises(FileError, match="subsampled, and are not YCbCr"):
+        load(around(subsampled(smooth(), [FULL, (2, 2), (2, 2)]), smooth(), SRGB))
+
+
+def around(stream, image, space):
+    """The JP2 file of an image, with another codestream."""
+    return jp2(image, space).partition(b"jp2c")[0][:-4] + box(b"jp2c", stream)
+
+
+@pytest.mark.parametrize("step", [(2, 2), (2, 1)])
+@pytest.mark.parametrize("size", [(24, 32), (23, 31)])
+@pytest.mark.parametrize("has_alpha", [False, True])
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_subsampled_ycbcr_becomes_rgb(step, size, has_alpha, dtype):
+    scale = np.array(np.iinfo(dtype).max // 255, dtype)
+    blocks = noise(12, 16, 3).repeat(2, 0).repeat(2, 1)[: size[0], : size[1]]
+    alpha = noise(*size, int(has_alpha))
+    stored = np.dstack([Image.fromarray(blocks).convert("YCbCr"), alpha]) * scale
+    stream = subsampled(stored, [FULL, step, step, FULL][: 3 + has_alpha])
+    for data in (stream, around(stream, stored, SYCC)):
+        assert distance(pixels(data) / scale, np.dstack([blocks, alpha])).max() <= 4
+        assert (load(data).alpha, load(data).lossless) == (has_alpha, False)
+
+
+def test_every_four_bands_count_as_a_pixel():
+    assert load(codestream(noise(10, 10, 4)), max_pixels=100)
+    assert load(codestream(noise(10, 10, 9)), max_pixels=300)
+    with pytest.raises(FileError, match=r"each counts 3 times.*--max-pixels"):
+        load(codestream(noise(10, 10, 9)), max_pixels=299)
