@@ -114,6 +114,8 @@ def test_each_line_has_its_own_options(batch, one_by_one, folder):
     lines = [
         "rotate -a 10 --background red -q 50 a.png 1.jpg",
         "rotate -a 20 a.png 2.jpg",
+        "rotate -a30 --canvas=crop -k linear a.png 5.jpg",
+        "rotate -a 40 -q 20 a.png 6.jpg",
         "scale --crop 1,1,9,9 -s 2 -k nearest a.png '3 #.png'",
         "warp --affine 1,0.2,0,0,1,0 a.png 4.png",
     ]
@@ -130,6 +132,7 @@ def test_each_line_has_its_own_options(batch, one_by_one, folder):
         ("resamp batch jobs.txt", "not 'batch'"),
         ("resamp", "not 'resamp'"),
         ("zoom", "no input given"),
+        ("rotate --", "Missing option"),
         ("zoom --help", "No such option"),
         ("zoom -s 0 a.png b.png", "is not a scale"),
         ("zoom a.png b.png", "give either -s/--scale or --size"),

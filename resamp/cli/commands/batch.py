@@ -3,16 +3,16 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
 from resamp import process
 from resamp.batch.shell_words import BadLineError, lines_of_words
 from resamp.cli import value_types
-from resamp.cli.image_command import ImageCommand
+from resamp.cli.image_command import ImageCommand, LineParser
 from resamp.cli.image_options import Request, RunningOptions, running_options
 from resamp.cli.reporting import as_usage, say, usage_text
 from resamp.errors import FileError, ResampError, os_cause
@@ -22,7 +22,6 @@ from resamp.files.formats import HEAD_BYTES, sniff
 if TYPE_CHECKING:
     from resamp.batch.planning.planner import Plan
 
-_COMMANDS = ("zoom", "scale", "rotate", "warp")
 _PROGRAM_NAMES = ("resamp", "resamp.exe")
 
 
@@ -62,10 +61,7 @@ def batch(context: click.Context, /, file: str, **parsed: Any) -> None:
     with as_usage(name):
         if format := sniff(data[:HEAD_BYTES]):
             raise ResampError(f"it is a {format.label} picture, not a list of commands")
-        requests = {
-            line: _request(context, line, words)._replace(running=running)
-            for line, words in lines_of_words(data)
-        }
+        requests = {line: each._replace(running=running) for line, each in _requests(context, data)}
         plan = _plan(requests, None if is_piped else Path(file))
     if not (requests or running.quiet):
         say(f"{name}: it lists nothing to do")
@@ -82,25 +78,23 @@ def _blaming(line: int) -> Iterator[None]:
         raise BadLineError(line, error) from None
 
 
-def _request(context: click.Context, line: int, words: list[str]) -> Request:
-    """Parse a line just as its own command would."""
-    has_program = Path(words[0]).name.lower() in _PROGRAM_NAMES
-    name, *arguments = words[has_program:] or words
+def _requests(context: click.Context, data: bytes) -> Iterator[tuple[int, Request]]:
+    """Parse each line just as its own command would."""
     root = context.find_root()
-    assert isinstance(root.command, click.Group)
-    with _blaming(line):
-        if name not in _COMMANDS:
+
+    @cache
+    def parser_for(name: str) -> LineParser:
+        assert isinstance(root.command, click.Group)
+        if not isinstance(command := root.command.get_command(root, name), ImageCommand):
             raise ResampError(f"a line starts with zoom, rotate or warp, not {name[:40]!r}")
-        if not arguments:
-            raise ResampError("no input given")
-        command = root.command.get_command(root, name)
-        assert isinstance(command, ImageCommand)
-        parsed = command.make_context(name, arguments, context, help_option_names=[])
-        for option in RunningOptions._fields:
-            if parsed.get_parameter_source(option) is ParameterSource.COMMANDLINE:
-                spelling = option.replace("_", "-")
-                raise ResampError(f"--{spelling} holds for every line, so give it to resamp batch")
-        return command.request(parsed)
+        return LineParser(command, context)
+
+    for line, words in lines_of_words(data):
+        has_program = Path(words[0]).name.lower() in _PROGRAM_NAMES
+        name, *arguments = words[has_program:] or words
+        with _blaming(line):
+            request = parser_for(name).request(arguments)
+        yield line, request
 
 
 def _plan(requests: dict[int, Request], list_file: Path | None) -> "Plan":
