@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from resamp.lab.listing import list_kernels
     from resamp.lab.stress import stress
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Affine",
