@@ -1,15 +1,10 @@
-"""The file formats: their names, how each is recognised, and what each can hold.
+"""The file formats: their names, their signatures, and what each can hold.
 
 The help pages import this module, so it imports no numerical or image library.
 """
 
-import re
-import struct
 from dataclasses import dataclass, replace
 from enum import Flag, auto
-
-HEAD_BYTES = 144  # DICOM's signature follows 128 bytes that may hold anything
-_MAIN_HEAD_BYTES = 64  # how much of the head may decide for a format that is no fallback
 
 
 class Holds(Flag):
@@ -206,9 +201,9 @@ FITS = _fallback("fits", "FITS", "fits fit fts", rb"SIMPLE  = [ -~]{70}BITPIX  =
 # The first element belongs to group 2, which describes the file.
 DICOM = _fallback("dicom", "DICOM", "dcm dicom", rb".{128}DICM\x02\0")
 
-_MAIN = (PNG, JPEG, TIFF, WEBP, AVIF, JPEG_XL, JPEG_2000, GIF, BMP, TGA, PNM, NPY, ICO, HEIC)
-_FALLBACKS = (DICOM, PSD, SGI, PCX, QOI, DDS, FITS)
-FORMATS = _MAIN + _FALLBACKS
+MAIN_FORMATS = (PNG, JPEG, TIFF, WEBP, AVIF, JPEG_XL, JPEG_2000, GIF, BMP, TGA, PNM, NPY, ICO, HEIC)
+FALLBACK_FORMATS = (DICOM, PSD, SGI, PCX, QOI, DDS, FITS)
+FORMATS = MAIN_FORMATS + FALLBACK_FORMATS
 
 
 def format_named(text: str) -> Format | None:
@@ -217,7 +212,7 @@ def format_named(text: str) -> Format | None:
     A fallback has no name here, so that `-o out.psd` names a folder like any unknown extension.
     """
     word = text.lower().removeprefix(".")
-    return next((each for each in _MAIN if word in (each.name, *each.extensions)), None)
+    return next((each for each in MAIN_FORMATS if word in (each.name, *each.extensions)), None)
 
 
 def is_usual_extension(suffix: str) -> bool:
@@ -226,48 +221,5 @@ def is_usual_extension(suffix: str) -> bool:
     return format is not None and not format.companion
 
 
-def sniff(head: bytes) -> Format | None:
-    """The format of the file that starts with `head`, its first `HEAD_BYTES` bytes.
-
-    The main formats come first, so a DICOM file that is also a TIFF is read as the TIFF.
-    """
-    if main := _first_match(_MAIN, head[:_MAIN_HEAD_BYTES]):
-        return main
-    return TGA if _is_tga(head) else _first_match(_FALLBACKS, head)
-
-
-def has_dicom_signature(head: bytes) -> bool:
-    """Whether a file that starts with `head` is DICOM, whatever else it may be."""
-    return _first_match((DICOM,), head) is not None
-
-
-def _first_match(formats: tuple[Format, ...], head: bytes) -> Format | None:
-    for each in formats:
-        if each.signature and re.match(each.signature, head, re.DOTALL):
-            return each
-    return None
-
-
 def _format_called(name: str) -> Format:
     return next(each for each in FORMATS if each.name == name)
-
-
-_TGA_HEADER = struct.Struct("<xBB2xHB4xHHBB")
-_TGA_INDEXED, _TGA_COLOUR, _TGA_GREY = 1, 2, 3
-_TGA_DEPTHS = {_TGA_INDEXED: (8,), _TGA_COLOUR: (16, 24, 32), _TGA_GREY: (1, 8, 16)}
-_TGA_RUN_LENGTH = 8  # added to the kind of image
-_TGA_CORNER = 0x30  # the flags for where the rows start; the others count the bits of alpha
-
-
-def _is_tga(head: bytes) -> bool:
-    """TGA has no signature, so every field of the header must agree with the others."""
-    if len(head) < _TGA_HEADER.size:
-        return False
-    mapped, kind, entries, entry_bits, width, height, bits, flags = _TGA_HEADER.unpack_from(head)
-    kind &= ~_TGA_RUN_LENGTH
-    if mapped == 1:
-        sound_map = entries > 0 and entry_bits in (15, 16, 24, 32)
-    else:
-        sound_map = mapped == 0 and entries == 0 and kind != _TGA_INDEXED
-    sound_depths = bits in _TGA_DEPTHS.get(kind, ()) and (flags & ~_TGA_CORNER) in (0, 1, 8)
-    return sound_map and sound_depths and width * height > 0

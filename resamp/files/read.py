@@ -16,7 +16,8 @@ from resamp.errors import FileError, FileNotice, Notice, os_cause
 from resamp.files.codecs.catalogue import open_reader
 from resamp.files.codecs.common.damage import reporting_damage
 from resamp.files.convert.declared_colour import plainly_means_srgb, with_declared_colour
-from resamp.files.formats import DICOM, HEAD_BYTES, TIFF, Format, Holds, has_dicom_signature, sniff
+from resamp.files.formats import DICOM, TIFF, Format, Holds
+from resamp.files.sniffing import HEAD_BYTES, has_dicom_signature, sniff
 from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright_size
 from resamp.image.picture import Model, Picture

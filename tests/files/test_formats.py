@@ -8,8 +8,9 @@ from files.support import WRITABLE, load, saved, smooth, store
 from hypothesis import given
 from hypothesis import strategies as st
 
-from resamp.files.formats import FORMATS, HEAD_BYTES, JPEG, format_named, sniff
+from resamp.files.formats import FORMATS, JPEG, format_named
 from resamp.files.read import probe
+from resamp.files.sniffing import HEAD_BYTES, sniff
 
 
 @pytest.mark.parametrize("text", ["jpeg", "JPG", ".Jpeg", ".jpg"])

@@ -16,7 +16,8 @@ from resamp.batch.planning.expectations import Expectations
 from resamp.batch.schedule import not_written_by
 from resamp.errors import os_cause
 from resamp.files.atomic import TEMPORARY_PREFIX
-from resamp.files.formats import HEAD_BYTES, TIFF, Format, is_usual_extension, sniff
+from resamp.files.formats import TIFF, Format, is_usual_extension
+from resamp.files.sniffing import HEAD_BYTES, sniff
 
 
 class Input(NamedTuple):

@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from resamp.files.formats import FORMATS, TIFF, sniff
+from resamp.files.formats import FORMATS, TIFF
+from resamp.files.sniffing import sniff
 
 _HEAD_BYTES = 1024  # room for what precedes an SVG file's first element
 _MOST_NAMES = 20

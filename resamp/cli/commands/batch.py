@@ -17,7 +17,7 @@ from resamp.cli.image_options import Request, RunningOptions, running_options
 from resamp.cli.reporting import as_usage, say, usage_text
 from resamp.errors import FileError, ResampError, os_cause
 from resamp.files.descriptors import STANDARD_INPUT, dash_for
-from resamp.files.formats import HEAD_BYTES, sniff
+from resamp.files.sniffing import HEAD_BYTES, sniff
 
 if TYPE_CHECKING:
     from resamp.batch.planning.planner import Plan

@@ -17,7 +17,8 @@ from PIL import Image, ImageSequence, PngImagePlugin
 
 from resamp.files.codecs.catalogue import plugin_for
 from resamp.files.codecs.common.pillow import PillowWriter
-from resamp.files.formats import FORMATS, GIF, HEAD_BYTES, JPEG, PNG, TIFF, sniff
+from resamp.files.formats import FORMATS, GIF, JPEG, PNG, TIFF
+from resamp.files.sniffing import HEAD_BYTES, sniff
 
 
 def with_plugin(name):

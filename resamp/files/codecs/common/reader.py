@@ -20,7 +20,8 @@ from resamp.arrays import Array
 from resamp.choices import NodataChoice
 from resamp.errors import FileError
 from resamp.files.codecs.common.damage import DamageError
-from resamp.files.formats import HEAD_BYTES, Format, sniff
+from resamp.files.formats import Format
+from resamp.files.sniffing import HEAD_BYTES, sniff
 from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright
 from resamp.image.picture import Picture

@@ -26,7 +26,8 @@ from resamp.files.codecs.tiff.plain import Form, Frame, form_of, numbering_of, p
 from resamp.files.codecs.tiff.segments import blocks_of, check_segments, is_split_jpeg, planes_of
 from resamp.files.codecs.tiff.stacks import slices_of
 from resamp.files.codecs.tiff.structure import Structure
-from resamp.files.formats import HEAD_BYTES, TIFF, has_dicom_signature
+from resamp.files.formats import TIFF
+from resamp.files.sniffing import HEAD_BYTES, has_dicom_signature
 from resamp.image.blocks import Blocks
 from resamp.image.orientation import upright
 from resamp.image.pages import joined

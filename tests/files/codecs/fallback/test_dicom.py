@@ -13,8 +13,8 @@ from files.support import assert_same, convert, distance, load, noise, opened, p
 from PIL import Image
 
 from resamp.errors import FileError
-from resamp.files.formats import HEAD_BYTES, sniff
 from resamp.files.read import probe
+from resamp.files.sniffing import HEAD_BYTES, sniff
 
 
 def frames_of(data):
