@@ -16,7 +16,8 @@ from pipeline.test_streaming import SOURCES, in_miniature, npy, outcome, recipes
 from scipy import ndimage
 
 from resamp import threads
-from resamp.batch.jobs import Job, run_job
+from resamp.batch.conversion import run_jobs
+from resamp.batch.jobs import Job
 from resamp.files.formats import NPY
 
 
@@ -204,16 +205,16 @@ def test_neither_streaming_nor_threads_change_it(recipe, name, cores):
 def test_memory_stays_a_small_part_of_the_picture(tmp_path):
     image = np.zeros((20000, 1000), np.uint8)
     (tmp_path / "in").write_bytes(npy(image))
-    job, recipe = Job("in", tmp_path / "in", tmp_path / "out", NPY), zoom(0.9, sharpen=1)
+    job = Job("in", tmp_path / "in", tmp_path / "out", NPY, zoom(0.9, sharpen=1))
     with (
         threads.limit(2),
         patch("resamp.core.resize.zoom._BAND_SAMPLES_READ", 1 << 17),
         patch("resamp.image.blocks._BLOCK_BYTES", 1 << 17),
     ):
-        run_job(job, recipe)  # It imports all that is needed.
+        list(run_jobs([job]))  # It imports all that is needed.
         tracemalloc.start()
         try:
-            assert run_job(job, recipe).error is None
+            assert [each.error for each in run_jobs([job])] == [None]
             peak = tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()

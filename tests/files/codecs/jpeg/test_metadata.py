@@ -95,7 +95,9 @@ def test_a_resolution_beyond_jfifs_range_goes_into_exif():
 
 def test_long_profiles_and_resources_are_cut_into_segments():
     metadata = Metadata(icc=bytes(range(256)) * 600, iptc=b"\x1c\x02\x78\0\4pier" * 9000)
-    out = store(Picture.of([smooth()], metadata=metadata), "jpeg")
+    notices = []
+    out = store(Picture.of([smooth()], metadata=metadata), "jpeg", notices)
+    assert notices == ["the colour profile takes 153 kB; --profile srgb does without it"]
     assert opened(out).info["icc_profile"] == metadata.icc
     assert load(out).metadata.iptc == metadata.iptc
 
