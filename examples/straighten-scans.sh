@@ -1,6 +1,7 @@
 #!/bin/sh
 # Level scans that all lean by the same angle, and cut off the empty corners.
-# Depth, resolution and pages are kept. The angle is counter-clockwise, in degrees.
+# Resolution, pages and depth are kept, except that a black and white scan turns grey: add
+# --depth 1 below for those. The angle is counter-clockwise, in degrees.
 #
 #   straighten-scans.sh -1.5 level/ scans/*.tif
 set -eu
