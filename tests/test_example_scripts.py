@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from PIL import Image
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
@@ -28,6 +29,15 @@ def test_web_thumbnails(noise, seen, files):
         "thumbs/2024/wide.jpg": (200, 200),
         "thumbs/small.jpg": (200, 200),
     }
+
+
+def test_web_thumbnails_are_made_beside_a_bad_photo(noise, files):
+    noise("photos/good.png")
+    Path("photos/bad.jpg").write_bytes(b"no picture")
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        script("web-thumbnails.sh", "photos", "site")
+    assert failure.value.returncode == 1
+    assert sorted(files("site")) == ["large/good.webp", "thumbs/good.jpg"]
 
 
 def test_straighten_scans(folder):
