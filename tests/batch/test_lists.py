@@ -6,11 +6,14 @@ import shlex
 import shutil
 import subprocess
 import sys
+from bisect import insort
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from resamp.batch import schedule
 from resamp.cli import path_parameters, runs
 
 GOOD = "zoom -s 2 a.png first.png"
@@ -40,6 +43,7 @@ CHAINS = {
         "rotate -a 90 -r big -o big/turned",
         "zoom -s 0.5 big/1 small",
     ],
+    "a file in a new folder": ["zoom -s 9 in -o new/1", "rotate -a 90 a.png new/1/x.png"],
     "a folder that grows": ["zoom -s 5 a.png in/new.png", "rotate -a 2 in -o out"],
     "sizes in names": [
         "rotate -a 30 a.png b.png",
@@ -89,6 +93,35 @@ def test_workers_leave_what_one_command_after_another_would(lines, one_by_one, s
     process = start("batch - -j 4", stdin=subprocess.PIPE)
     assert process.communicate("\n".join(lines).encode(), 120) == (b"", b"")
     assert contents(folder) == expected
+
+
+@pytest.fixture
+def last_first(monkeypatch):
+    """Start the last of the tasks that are ready, which shows up any wait that is missing."""
+    monkeypatch.setattr(schedule, "heapq", SimpleNamespace(heappush=insort, heappop=list.pop))
+
+
+@pytest.mark.parametrize("lines", CHAINS.values(), ids=CHAINS)
+def test_no_order_that_the_waits_allow_changes_a_file(lines, one_by_one, batch, folder, last_first):
+    expected = one_by_one(lines)
+    batch(*lines)
+    Path("jobs.txt").unlink()
+    assert contents(folder) == expected
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "failing", "left"),
+    [
+        ("a.png new/x.png", "a.png -o new", 1, "new/a.png"),
+        ("absent.png new", "a.png -o new", 1, "new/a.png"),
+        ("a.png new", "a.png -o new/deep", 2, "new"),
+    ],
+)
+def test_a_folder_is_made_in_its_turn(batch, files, last_first, first, second, failing, left):
+    before = files()
+    done = batch(f"zoom -s 2 {first}", f"zoom -s 2 {second}", status=1)
+    assert done.lines[0].endswith(f"(line {failing})")
+    assert files() == sorted([*before, "jobs.txt", left])
 
 
 @pytest.mark.parametrize("lines", CHAINS.values(), ids=CHAINS)
@@ -160,6 +193,11 @@ def test_a_bad_line_stops_everything_before_any_work(batch, files, line, cause):
     assert (cause in message, files()) == (True, sorted([*before, "jobs.txt"]))
 
 
+def test_the_first_bad_line_is_named_whatever_is_wrong_with_the_later_ones(batch):
+    (message,) = batch("zoom -s 2 a.png a.png", "zoom -s 0 a.png b.png", "'", status=2).lines
+    assert message.startswith("resamp: jobs.txt: line 1: ")
+
+
 def test_a_bad_file_stops_only_the_lines_that_need_its_result(batch, noise, files):
     noise("old1.png", "old2.png")
     Path("cut.png").write_bytes(Path("a.png").read_bytes()[:200])
@@ -180,6 +218,11 @@ def test_a_result_that_is_replaced_unread_is_told_of(batch, seen):
     lines = batch(GOOD, "zoom -s 1 in/b.png first.png").lines
     assert lines == ["resamp: in/b.png: its result replaces that of line 1, at first.png"]
     assert seen("first.png").shape == (9, 7, 3)
+
+
+def test_a_dry_run_tells_of_that_too(batch):
+    lines = batch(GOOD, "zoom -s 1 in/b.png first.png", options="--dry-run").lines
+    assert lines == ["resamp: in/b.png: its result replaces that of line 1, at first.png"]
 
 
 def test_a_list_can_be_resumed(batch, noise, seen):
@@ -222,6 +265,7 @@ def test_wildcards_are_not_expanded_on_windows_either(batch, monkeypatch):
 def test_an_empty_list_is_done_and_a_missing_one_fails(batch, cli):
     assert batch("# nothing yet").lines == ["resamp: jobs.txt: it lists nothing to do"]
     assert cli("batch no.txt", status=1).lines == ["resamp: no.txt: no such file or directory"]
+    assert cli("batch ''", status=2).lines == ["resamp: a path is empty"]
 
 
 def test_a_picture_is_not_taken_for_a_list(cli):

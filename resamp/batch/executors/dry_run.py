@@ -39,4 +39,4 @@ class DryRun(NamedTuple):
         size = f"{shape[1]}x{shape[0]}" + (f"x{change.slices}" if change else "")
         if self.show:
             self.show(f"{job.name} -> {job.target or '-'} ({size})")
-        return Outcome(job.name, shape=shape)
+        return Outcome(job.name, notices=job.remarks, shape=shape)

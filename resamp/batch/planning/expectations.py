@@ -22,6 +22,13 @@ class Expected(NamedTuple):
     format: Format | None = None
 
 
+class Listing(NamedTuple):
+    """Names in one folder."""
+
+    folders: set[str]
+    files: set[str]
+
+
 class Expectations:
     """The `tasks` that are planned so far, and their outputs. A lone command has none."""
 
@@ -29,9 +36,7 @@ class Expectations:
         self.tasks: list[Task] = []
         self.places = Places()
         self._files: dict[str | None, Expected] = {}
-        self._listings: dict[str | None, tuple[set[str], set[str]]] = defaultdict(
-            lambda: (set(), set())
-        )
+        self._listings: dict[str | None, Listing] = defaultdict(lambda: Listing(set(), set()))
 
     def expect(self, path: Path, expected: Expected, make_folders: bool = False) -> None:
         """Note that a file will be written, with its missing folders if they are to be made."""
@@ -39,9 +44,9 @@ class Expectations:
         real = Path(str(place))
         if not (make_folders or self.is_folder(real.parent)):
             return
-        self._listings[str(real.parent)][1].add(real.name)
+        self._listings[str(real.parent)].files.add(real.name)
         for folder in real.parents[:-1]:
-            self._listings[str(folder.parent)][0].add(folder.name)
+            self._listings[str(folder.parent)].folders.add(folder.name)
 
     def file_at(self, path: Path) -> Expected | None:
         """What was last noted for this path, under any of its names."""
@@ -49,11 +54,11 @@ class Expectations:
 
     def is_folder(self, path: str | Path) -> bool:
         """Whether it is one, or will be."""
-        # `os.path` takes a name that is too long for `Path`.
+        # `Path.is_dir` would raise an error for a name that is too long.
         return os.path.isdir(path) or self.listing(Path(path)) is not None  # noqa: PTH112
 
-    def listing(self, folder: Path) -> tuple[set[str], set[str]] | None:
-        """The names of the subfolders and the files that a folder is to get, if there are any."""
+    def listing(self, folder: Path) -> Listing | None:
+        """What a folder is to get, if anything."""
         return self._listings.get(self.places.name_of(folder)) if self._listings else None
 
 

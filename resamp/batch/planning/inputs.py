@@ -12,7 +12,7 @@ from typing import NamedTuple
 from resamp.batch.jobs import PIPED_INPUT, Origin, Outcome
 from resamp.batch.planning import unreadable
 from resamp.batch.planning.destinations import Destination
-from resamp.batch.planning.expectations import Expectations
+from resamp.batch.planning.expectations import Expectations, Listing
 from resamp.batch.schedule import not_written_by
 from resamp.errors import os_cause
 from resamp.files.atomic import TEMPORARY_PREFIX
@@ -146,17 +146,15 @@ def _walk(
         yield folder, sorted(names)
 
 
-def _listing(
-    folder: Path, expected: Expectations, failed: Callable[[OSError], object]
-) -> tuple[set[str], set[str]]:
-    """The names of a folder's subfolders and of its files."""
+def _listing(folder: Path, expected: Expectations, failed: Callable[[OSError], object]) -> Listing:
+    """What a folder holds, with what earlier lines of a list are to put there."""
     coming = expected.listing(folder)
     if coming and not os.path.lexists(folder):
         return coming
     # Only the first step of `os.walk` is taken, since the others recurse.
     _, children, names = next(os.walk(folder, onerror=failed), ("", [], []))
     more_children, more_names = coming or ((), ())
-    return {*children, *more_children}, {*names, *more_names}
+    return Listing({*children, *more_children}, {*names, *more_names})
 
 
 def _identity(folder: Path, expected: Expectations) -> tuple[int, int] | str:

@@ -18,13 +18,16 @@ class ListPlanner:
 
     def __init__(self, list_file: Path | None) -> None:
         self.expected = Expectations()
-        self.plan = Plan(self.expected.tasks, [], [list_file] if list_file else [], [])
+        inputs = [list_file] if list_file else []
+        self.plan = Plan(self.expected.tasks, settled=[], inputs=inputs, outputs=[])
         self._place_of = self.expected.places.name_of
         self._own_place = self._place_of(list_file)
-        # These are all by place.
-        self._readers: dict[str | None, set[int]] = defaultdict(set)  # since it was last written
+        # For each place: the last task to write it, and the tasks that read it after that.
         self._writers: dict[str | None, int] = {}
-        self._writing_lines: dict[str | None, int] = {}  # also those that --skip-existing spares
+        self._readers: dict[str | None, set[int]] = defaultdict(set)
+        # For each place: the first line with it as an output, even one that --skip-existing
+        # spares, and the last line that has it as a warp's map or points.
+        self._writing_lines: dict[str | None, int] = {}
         self._lines_that_hold: dict[str | None, int] = {}
 
     def add(self, line: int, planner: Planner, paths: Sequence[str], held: Sequence[Path]) -> None:
@@ -39,7 +42,7 @@ class ListPlanner:
         self.plan.settled.extend(each._replace(line=line) for each in plan.settled)
         self.plan.inputs.extend((*plan.inputs, *held))
         self.plan.outputs.extend(plan.outputs)
-        if planner.destination.kind == "file" and not plan.outputs:
+        if planner.destination.kind == "file" and not plan.outputs:  # The line has failed already.
             self.expected.expect(Path(planner.destination.text), Expected(line))
 
     def _check(
@@ -49,7 +52,7 @@ class ListPlanner:
             self._lines_that_hold[place := self._place_of(path)] = line
             if writer := self._writing_lines.get(place):
                 raise ResampError(
-                    f"{path} is read before any line runs, so not after line {writer}"
+                    f"line {writer} writes {path}, but a map or points must be there from the start"
                 )
         for path in outputs:
             if (place := self._place_of(path)) == self._own_place:
@@ -63,22 +66,42 @@ class ListPlanner:
                 )
 
     def _add_task(self, task: Task) -> None:
-        number, source = len(self.plan.tasks), self._place_of(task.jobs[0].source)
-        targets = [self._place_of(job.target) for job in task.jobs]
-        after = {self._writers[place] for place in (source, *targets) if place in self._writers}
-        after.update(*(self._readers.get(place, ()) for place in targets))
-        self._readers[source].add(number)
-        jobs = tuple(map(self._telling_of_loss, task.jobs, targets))
-        for index, (job, place) in enumerate(zip(jobs, targets, strict=True)):
+        after = self._awaited_by(task)
+        number = len(self.plan.tasks)
+        self._readers[self._place_of(task.jobs[0].source)].add(number)
+        jobs = tuple(self._telling_of_loss(self._making_its_folder(job)) for job in task.jobs)
+        for index, job in enumerate(jobs):
             assert job.target and task.line
+            if not (job.make_folders or self.expected.is_folder(job.target.parent)):
+                # It is bound to fail, and must do so before a later line makes that folder.
+                self._readers[self._place_of(job.target.parent)].add(number)
+            place = self._place_of(job.target)
             self._writers[place] = number
             self._readers.pop(place, None)
             coming = Expected(task.line, Origin(number, index), job.format)
             self.expected.expect(job.target, coming, job.make_folders)
-        self.plan.tasks.append(task._replace(jobs=jobs, after=frozenset(after)))
+        self.plan.tasks.append(task._replace(jobs=jobs, after=after))
 
-    def _telling_of_loss(self, job: Job, place: str | None) -> Job:
+    def _awaited_by(self, task: Task) -> frozenset[int]:
+        """The earlier tasks that write its input, or read or write a place that it writes."""
+        written = set()
+        for job in task.jobs:
+            written.add(place := self._place_of(job.target))
+            if job.make_folders:
+                written.update(map(str, Path(str(place)).parents))
+        touched = (self._place_of(task.jobs[0].source), *written)
+        writers = frozenset(self._writers[place] for place in touched if place in self._writers)
+        return writers.union(*(self._readers.get(place, ()) for place in written))
+
+    def _making_its_folder(self, job: Job) -> Job:
+        """The job, able to make a folder that an earlier line is to make, so as not to wait."""
+        if not job.make_folders and job.target and self.expected.listing(job.target.parent):
+            return replace(job, make_folders=True)
+        return job
+
+    def _telling_of_loss(self, job: Job) -> Job:
         """The job, with a notice if it replaces a result that no line has used."""
+        place = self._place_of(job.target)
         if place not in self._writers or self._readers.get(place):
             return job
         if job.target and is_written_directly(job.target):

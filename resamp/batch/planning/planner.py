@@ -80,7 +80,8 @@ class Planner(NamedTuple):
         )
 
     def _is_a_file(self, path: Path) -> bool:
-        return os.path.isfile(path) or bool(self.expected.file_at(path))  # noqa: PTH113
+        coming = self.expected.file_at(path)
+        return os.path.isfile(path) or bool(coming and coming.origin)  # noqa: PTH113
 
     def _try(self, one: Input | Outcome, chosen: Format | None) -> Sequence[Job | Outcome]:
         if isinstance(one, Outcome):

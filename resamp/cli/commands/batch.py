@@ -1,7 +1,7 @@
 """`resamp batch`."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -51,6 +51,8 @@ def batch(context: click.Context, /, file: str, **parsed: Any) -> None:
     """
     from resamp.cli.runs import run_plan
 
+    if not file:
+        raise click.UsageError("a path is empty")
     process.prepare_for_images()
     running, is_piped = RunningOptions(**parsed), dash_for(file, STANDARD_INPUT) == "-"
     name = "standard input" if is_piped else file
@@ -61,9 +63,8 @@ def batch(context: click.Context, /, file: str, **parsed: Any) -> None:
     with as_usage(name):
         if format := sniff(data[:HEAD_BYTES]):
             raise ResampError(f"it is a {format.label} picture, not a list of commands")
-        requests = {line: each._replace(running=running) for line, each in _requests(context, data)}
-        plan = _plan(requests, None if is_piped else Path(file))
-    if not (requests or running.quiet):
+        plan = _plan(_requests(context, data, running), None if is_piped else Path(file))
+    if not (running.quiet or any(lines_of_words(data))):
         say(f"{name}: it lists nothing to do")
     run_plan(plan, running)
 
@@ -78,8 +79,10 @@ def _blaming(line: int) -> Iterator[None]:
         raise BadLineError(line, error) from None
 
 
-def _requests(context: click.Context, data: bytes) -> Iterator[tuple[int, Request]]:
-    """Parse each line just as its own command would."""
+def _requests(
+    context: click.Context, data: bytes, running: RunningOptions
+) -> Iterator[tuple[int, Request]]:
+    """Each line's number and request. A line is parsed just as its own command would parse it."""
     root = context.find_root()
 
     @cache
@@ -90,20 +93,21 @@ def _requests(context: click.Context, data: bytes) -> Iterator[tuple[int, Reques
         return LineParser(command, context)
 
     for line, words in lines_of_words(data):
-        has_program = Path(words[0]).name.lower() in _PROGRAM_NAMES
-        name, *arguments = words[has_program:] or words
+        has_program = len(words) > 1 and Path(words[0]).name.lower() in _PROGRAM_NAMES
+        name, *arguments = words[1:] if has_program else words
         with _blaming(line):
             request = parser_for(name).request(arguments)
-        yield line, request
+        yield line, request._replace(running=running)
 
 
-def _plan(requests: dict[int, Request], list_file: Path | None) -> "Plan":
+def _plan(requests: Iterable[tuple[int, Request]], list_file: Path | None) -> "Plan":
+    """Plan each line before the next is parsed, so that the first bad line is the one named."""
     from resamp.batch.planning.destinations import STANDARD_OUTPUT_FILE
     from resamp.batch.planning.lists import ListPlanner
     from resamp.cli.requests import planner_for
 
     whole = ListPlanner(list_file)
-    for line, request in requests.items():
+    for line, request in requests:
         with _blaming(line):
             planner, paths = planner_for(request, whole.expected)
             is_piped = any(dash_for(path, STANDARD_INPUT) == "-" for path in paths)
