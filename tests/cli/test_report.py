@@ -80,6 +80,8 @@ def test_a_file_that_is_passed_over_has_no_output_and_no_error(cli, noise):
         ("plain -o o --report ./plain", "would replace an input"),
         ("a.png new --report new", "would replace an output"),
         ("a.png o.png --report ''", "needs a file's name"),
+        ("a.png o.png --report logs/", "needs a file's name"),
+        ("a.png -o o/small --report o", "a folder that the outputs go into"),
     ],
 )
 def test_a_report_never_takes_a_pictures_place(cli, noise, files, words, cause):
@@ -88,11 +90,37 @@ def test_a_report_never_takes_a_pictures_place(cli, noise, files, words, cause):
     assert len({Path(name).read_bytes() for name in files()}) == 1
 
 
+def test_a_report_never_empties_an_input_through_a_hard_link(cli, noise):
+    noise("a.png")
+    before = Path("a.png").read_bytes()
+    os.link("a.png", "r")
+    assert "would replace an input" in cli("zoom -s 2 a.png b.png --report r", status=2).lines[0]
+    assert Path("a.png").read_bytes() == before
+
+
+@pytest.mark.parametrize("report", ["web/r.jsonl", "web/60/r.jsonl"])
+def test_a_report_may_lie_in_a_folder_that_the_run_makes(cli, noise, files, report):
+    noise("a.png")
+    line = f"zoom -s 2 a.png -o 'web/{{width}}/' --report {report}"
+    cli(f"{line} --dry-run")
+    assert not Path("web").exists()
+    cli(line)
+    assert files() == ["a.png", "web/60/a.png", report]
+
+
 def test_a_report_that_cannot_be_made_stops_the_run_before_any_work(cli, noise, files):
     noise("a.png")
     lines = cli("zoom -s 2 a.png b.png --report no/r.jsonl", status=1).lines
     assert lines == ["resamp: no/r.jsonl: cannot write the report: no such file or directory"]
     assert files() == ["a.png"]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
+def test_a_report_that_fills_its_disk_stops_the_run(cli, noise, files):
+    noise("in/a.png", "in/b.png")
+    lines = cli("zoom -s 2 in -o o --report /dev/full", status=1).lines
+    assert lines == ["resamp: /dev/full: cannot write the report: no space left on device"]
+    assert files("o") == ["a.png"]
 
 
 def test_a_dry_run_reports_to_standard_output_and_writes_no_file(cli, noise, files):

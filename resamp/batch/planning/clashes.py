@@ -5,7 +5,7 @@ from pathlib import Path
 
 from resamp.batch.jobs import Job, Outcome
 from resamp.batch.planning.inputs import Input
-from resamp.batch.planning.places import Places
+from resamp.batch.planning.places import Places, identity_of
 from resamp.errors import ResampError
 from resamp.geometry.sizes import Shape
 
@@ -60,10 +60,10 @@ def _optional_jobs(
     if not any(job.optional for job in jobs):
         return
     writers = {places.name_of(job.target): job for job in jobs if not job.optional}
-    names = {_identity(one.source): one.name for one in inputs}
+    names = {identity_of(one.source): one.name for one in inputs}
     for job in (job for job in jobs if job.optional):
         writer = writers.setdefault(places.name_of(job.target), job)
-        if (identity := _identity(job.target)) and identity in names:
+        if (identity := identity_of(job.target)) and identity in names:
             yield job, f"its output would replace the input {names[identity]}"
         elif places.name_of(job.source) in writers:
             yield job, f"the output for {writers[places.name_of(job.source)].name} replaces it"
@@ -90,36 +90,26 @@ def _distinct(jobs: list[Job], places: Places) -> list[Job]:
 
 
 def _is_done(job: Job) -> bool:
-    return _identity(job.target) not in (None, _identity(job.source))
+    return identity_of(job.target) not in (None, identity_of(job.source))
 
 
 def _without_earlier_results(jobs: list[Job]) -> list[Job]:
     """An input that is another's output was made by the run that is being resumed."""
-    results = {_identity(job.target) for job in jobs if _is_done(job)}
-    return [job for job in jobs if _identity(job.source) not in results]
+    results = {identity_of(job.target) for job in jobs if _is_done(job)}
+    return [job for job in jobs if identity_of(job.source) not in results]
 
 
 def _protect(inputs: list[Input], jobs: list[Job], places: Places) -> None:
     """Refuse to write over any input, under whatever name or link."""
     are_all_there = not any(one.origin for one in inputs)
 
-    def identity_of(path: Path | bytes | None) -> tuple[int, int] | str | None:
-        return _identity(path) or (None if are_all_there else places.name_of(path))
+    def key_of(path: Path | bytes | None) -> tuple[int, int] | str | None:
+        """An input that an earlier line of a list is yet to write is known only by its place."""
+        return identity_of(path) or (None if are_all_there else places.name_of(path))
 
-    names = {identity_of(one.source): one.name for one in inputs}
+    names = {key_of(one.source): one.name for one in inputs}
     for job in jobs:
-        if (identity := identity_of(job.target)) and identity in names:
-            if identity == identity_of(job.source):
+        if (key := key_of(job.target)) and key in names:
+            if key == key_of(job.source):
                 raise ResampError(f"{job.name} would replace itself; that takes --in-place")
-            raise ResampError(
-                f"the output for {job.name} would replace the input {names[identity]}"
-            )
-
-
-def _identity(path: Path | bytes | None) -> tuple[int, int] | None:
-    """What tells an existing file from all others, under any name or link."""
-    try:
-        status = path.stat() if isinstance(path, Path) else None
-    except OSError:
-        return None
-    return (status.st_dev, status.st_ino) if status else None
+            raise ResampError(f"the output for {job.name} would replace the input {names[key]}")

@@ -74,6 +74,15 @@ class Places:
         return self._listings[folder]
 
 
+def identity_of(path: Path | bytes | None) -> tuple[int, int] | None:
+    """What tells an existing file from all others, under any name or link."""
+    try:
+        status = path.stat() if isinstance(path, Path) else None
+    except OSError:
+        return None
+    return (status.st_dev, status.st_ino) if status else None
+
+
 def _folded(name: str) -> str:
     """What is left of a name without all that some file system ignores."""
     caseless = unicodedata.normalize("NFD", name).upper().casefold()
