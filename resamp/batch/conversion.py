@@ -101,9 +101,11 @@ class _Conversion:
             raise
         except Exception as error:
             cause = cause_of(error)
-            is_unclear = len(self._jobs) > 1 and job.target and job.target.name not in cause
-            height, width = self._shapes[number][0]
-            return job.failure(f"at {width}x{height}: {cause}" if is_unclear else cause)
+            # Among several sizes, say which one failed, unless the cause names its output.
+            if len(self._jobs) > 1 and job.target and job.target.name not in cause:
+                height, width = self._shapes[number][0]
+                cause = f"at {width}x{height}: {cause}"
+            return job.failure(cause)
         return Outcome(
             job.name, None, tuple(dict.fromkeys(notices)), self._shapes[number][0], length
         )
@@ -123,10 +125,9 @@ class _Conversion:
         return load(file, recipes, self._input_notices.append, may_stream)
 
     def _resample(self, job: Job, picture: Picture, notice: Notice) -> int | None:
-        file, later = (
-            self._file,
-            list(self._input_notices),
-        )  # Damage that is found last is told first.
+        file = self._file
+        # These wait, so that damage which `finish` finds is told before them.
+        later = list(self._input_notices)
         result = Result.of(picture, job.recipe, job.format, later.append)
         if self._supervisor:
             result = result.watched(self._supervisor.advance)

@@ -23,11 +23,14 @@ class Task(NamedTuple):
 
 
 class Turn(NamedTuple):
-    """A task's go, with what is known only once it starts. A worker has the tasks already."""
+    """An order to run the task of this `number`, with what is known only when it starts.
+
+    It is all that a worker of the pool is sent, since that has every task already.
+    """
 
     number: int
     first: int = 0  # The jobs before this one have ended.
-    stamp: tuple[int, ...] | None = None
+    stamp: tuple[int, ...] | None = None  # of the file that it replaces in place
     obstacle: str | None = None  # why it must fail
 
     def jobs_in(self, tasks: Sequence[Task]) -> list[Job]:
@@ -56,14 +59,21 @@ class Schedule:
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         self.tasks = tasks
+        # Everything below is kept by the tasks' numbers.
         self._turns: dict[int, Turn] = {}
-        self._succeeded: dict[int, list[bool]] = defaultdict(list)
+        self._succeeded: dict[int, list[bool]] = defaultdict(list)  # for each job that has ended
+        self._replaced: dict[int, bool] = {}  # whether a task that has ended replaced its input
         self._waits = {number: len(task.after) for number, task in enumerate(tasks) if task.after}
         self._ready = [number for number, task in enumerate(tasks) if not task.after]
         self._followers: dict[int, list[int]] = defaultdict(list)
         for number in self._waits:
             for earlier in tasks[number].after:
                 self._followers[earlier].append(number)
+
+    @property
+    def has_started(self) -> bool:
+        """Whether any task has been taken."""
+        return bool(self._turns)
 
     def take(self) -> Turn | None:
         """The first task that can start now, if there is one."""
@@ -91,6 +101,8 @@ class Schedule:
         task, succeeded = self.tasks[number], self._succeeded[number]
         succeeded.append(outcome.succeeded)
         if len(succeeded) == len(task.jobs):
+            # Later on, another line of a list may have replaced the same file.
+            self._replaced[number] = self._has_replaced_its_input(number)
             for follower in self._followers.pop(number, ()):
                 self._waits[follower] -= 1
                 if not self._waits[follower]:
@@ -98,10 +110,18 @@ class Schedule:
         output = None if outcome.passed_over else str(task.jobs[len(succeeded) - 1].target or "-")
         return Ending(outcome, output, number, task.line)
 
-    def started_jobs(self) -> Iterator[Job]:
-        """The jobs of every task that has been taken."""
+    def done_in_place(self) -> Iterator[Task]:
+        """The tasks that have replaced their input, even those that were stopped just after."""
         for number in sorted(self._turns):
-            yield from self._turns[number].jobs_in(self.tasks)
+            replaced = self._replaced.get(number)
+            if replaced or (replaced is None and self._has_replaced_its_input(number)):
+                yield self.tasks[number]
+
+    def _has_replaced_its_input(self, number: int) -> bool:
+        try:
+            return self._turns[number].jobs_in(self.tasks)[0].has_replaced_its_input()
+        except OSError:
+            return False
 
 
 def not_written_by(line: int | None) -> str:

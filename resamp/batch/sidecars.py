@@ -17,7 +17,9 @@ def stale_sidecars(path: Path, pixels_moved: bool, strips_gps: bool) -> Iterator
     suffix = path.suffix.lower()
     worlds = (f"{suffix[:2]}{suffix[-1]}w", f"{suffix}w") if suffix else ()
     positions = [(path.stem, ending) for ending in (*worlds, *_AFTER_STEM)]
-    stale = [(path.name, ending) for ending in _AFTER_NAME] + positions * pixels_moved
+    stale = [(path.name, ending) for ending in _AFTER_NAME]
+    if pixels_moved:
+        stale += positions
     for name in _present(path.parent, stale):
         yield FileNotice(f"{name} still describes the old pixels; update or delete it")
     if strips_gps:

@@ -63,7 +63,8 @@ class LineParser:
         values = None
         with suppress(click.UsageError):
             values = self._parsed(self._used, arguments).params
-        values = values or self._parsed_in_full(arguments)
+        if not values:  # The line has an option that is new, or a fault, or it is the first.
+            values = self._parsed_in_full(arguments)
         return self._command.request(self._defaults | values)
 
     def _parsed(self, command: click.Command, arguments: list[str]) -> click.Context:

@@ -197,7 +197,7 @@ def running_options() -> list[click.Option]:
     """The options that `batch` takes too."""
     return [
         _option("-j --jobs", "Cores to use; all by default.", click.IntRange(1), metavar="N"),
-        _option("--skip-existing", "Pass over inputs whose output exists."),
+        _option("--skip-existing", "Pass over each output that exists."),
         _option("--dry-run", "List what would be written, and write nothing."),
         _option("--quiet", "Print errors only."),
         _option(

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 
 from resamp.batch.schedule import Ending, Schedule
 from resamp.errors import FileNotice
+
+_ANY_FAILURE = ""  # No message is empty.
 
 
 class Tally:
@@ -19,7 +20,7 @@ class Tally:
         self._say, self._quiet = say, quiet
         self._counts: Counter[str] = Counter()
         self._latest_file: dict[str, str] = {}
-        self._told: set[tuple[int, str | None]] = set()
+        self._told: set[tuple[int, str]] = set()
 
     def add(self, ending: Ending) -> None:
         """Report one output, or an input that got none."""
@@ -28,10 +29,10 @@ class Tally:
             if self._is_news(ending, notice):
                 self._notice(outcome.name, notice)
         if outcome.error:
-            self.failed += self._is_news(ending, None)
+            if self._is_news(ending, _ANY_FAILURE):
+                self.failed += 1
             if self._is_news(ending, outcome.error):
-                where = f" (line {ending.line})" if ending.line else ""
-                self._say(f"{outcome.name}: {outcome.error}{where}")
+                self._say(f"{outcome.name}: {outcome.error}{_where(ending.line)}")
 
     def close(self) -> None:
         """Report the notices that were held back."""
@@ -48,8 +49,8 @@ class Tally:
             self._counts[notice] += 1
             self._latest_file[notice] = name
 
-    def _is_news(self, ending: Ending, text: str | None) -> bool:
-        """Whether this is the first time for the text, or with None a failure, in this task."""
+    def _is_news(self, ending: Ending, text: str) -> bool:
+        """Whether the text comes up for the first time in the ending's task."""
         if ending.number is None:
             return True
         is_new = (ending.number, text) not in self._told
@@ -57,14 +58,20 @@ class Tally:
         return is_new
 
 
-def say_which_are_replaced(schedule: Schedule, say: Callable[[str], None]) -> None:
+def say_which_are_replaced(
+    schedule: Schedule, say: Callable[[str], None], *, on_cluster: bool
+) -> None:
     """After a run in place has been stopped. Running it again would change these a second time."""
-    replaced = 0
-    for job in schedule.started_jobs():
-        with suppress(OSError):
-            if job.has_replaced_its_input():
-                replaced += 1
-                say(f"{job.name}: replaced")
-    if replaced:
-        total = sum(task.jobs[0].in_place for task in schedule.tasks)
-        say(f"stopped with {replaced} of {total} files replaced; the others are as they were")
+    replaced = list(schedule.done_in_place())
+    for task in replaced:
+        say(f"{task.jobs[0].name}: replaced{_where(task.line)}")
+    total = sum(task.jobs[0].in_place for task in schedule.tasks)
+    count = f"stopped with {len(replaced)} of {total} files replaced"
+    if on_cluster and schedule.has_started and len(replaced) < total:
+        say(f"{count}; the cluster's workers may still replace those that they have begun")
+    elif replaced:
+        say(f"{count}; the others are as they were")
+
+
+def _where(line: int | None) -> str:
+    return f" (line {line})" if line else ""

@@ -17,7 +17,14 @@ _PATIENCE_SECONDS = 0.5
 
 def one_line(text: str) -> str:
     """Escape what a file's name may hold that would break the line or the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() else _escaped(c) for c in text)
+
+
+def _escaped(character: str) -> str:
+    # Python keeps each byte that it could not decode as one of these surrogates.
+    if "\udc80" <= character <= "\udcff":
+        return f"\\x{ord(character) & 0xFF:x}"
+    return ascii(character)[1:-1]
 
 
 def say(message: str) -> None:

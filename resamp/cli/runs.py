@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import click
 
@@ -19,6 +20,7 @@ from resamp.cli.report_file import Report, is_standard_output, opened_report
 from resamp.cli.reporting import Progress, as_usage, one_line, say
 from resamp.cli.requests import planner_for
 from resamp.errors import ResampError
+from resamp.files.descriptors import descriptor_named
 
 
 def run_request(request: Request) -> None:
@@ -36,11 +38,14 @@ def run_request(request: Request) -> None:
 def run_plan(plan: Plan, running: RunningOptions) -> None:
     """Run the plan's jobs. Exits with 1 if any file failed."""
     schedule = Schedule(plan.tasks)
+    on_cluster = bool(running.scheduler) and not running.dry_run
+    if on_cluster:
+        _refuse_descriptors(plan)
     try:
         with opened_report(running.report, plan, running.dry_run) as report:
             failed = _run(schedule, plan.settled, running, report)
     except BaseException:
-        say_which_are_replaced(schedule, say)
+        say_which_are_replaced(schedule, say, on_cluster=on_cluster)
         raise
     total = len(plan.tasks) + sum(bool(each.outcome.error) for each in plan.settled)
     if failed and total > 1:
@@ -56,6 +61,14 @@ def _check_standard_output(running: RunningOptions) -> None:
         raise ResampError("the picture and the --report cannot both go to standard output")
     if sys.stdout.isatty():
         raise ResampError("will not write an image to a terminal; redirect it or name a file")
+
+
+def _refuse_descriptors(plan: Plan) -> None:
+    """To a cluster's worker, a name such as /dev/fd/3 would mean one of its own open files."""
+    for job in (job for task in plan.tasks for job in task.jobs):
+        for path in (job.source, job.target):
+            if isinstance(path, Path) and descriptor_named(path) is not None:
+                raise click.UsageError(f"a cluster cannot reach {path}, which is open only here")
 
 
 def _run(schedule: Schedule, settled: list[Ending], running: RunningOptions, report: Report) -> int:

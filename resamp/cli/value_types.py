@@ -137,7 +137,10 @@ def _box(text: str) -> tuple[int | None, int | None]:
 
 def _boxes(text: str) -> list[tuple[int | None, int | None]]:
     """Read `400x,800x600`. A size that is named twice counts once."""
-    return list(dict.fromkeys(map(_box, re.split(r"[,;]", text))))
+    words = re.split(r"[,;]", text)
+    if len(words) > 1 and not all(map(str.strip, words)):
+        raise ValueError(f"{text!r} is not a size or a list of them, such as 400x,800x (no spaces)")
+    return list(dict.fromkeys(map(_box, words)))
 
 
 def _whole_size(text: str) -> tuple[int, int]:

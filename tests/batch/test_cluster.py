@@ -12,6 +12,8 @@ import numpy as np
 import pytest
 from files.codecs.tiff.maps import makers as maps
 
+from resamp.batch.executors.cluster import Cluster
+
 AWAIT_WORKERS = """
 import sys, distributed
 with distributed.Client(scheduler_file=sys.argv[1]) as client:
@@ -157,3 +159,25 @@ def test_a_list_runs_in_its_order_and_is_reported_by_its_own_names(cluster, star
     outputs = [json.loads(line)["output"] for line in out.splitlines()]
     assert (outputs, err) == (["o/60.png", "o/90.png", *["o/60.png"] * 3, "b.png"], b"")
     assert np.array_equal(seen("b.png"), np.rot90(pixels, 3))
+
+
+@pytest.mark.skipif(not Path("/dev/fd").exists(), reason="descriptors have no names")
+@pytest.mark.parametrize("paths", ["a.png {}", "{} b.png"])
+def test_a_descriptor_is_not_sent_to_a_worker_that_has_its_own(cli, noise, monkeypatch, paths):
+    noise("a.png", "open.png")
+    monkeypatch.delattr(Cluster, "run")
+    with Path("open.png").open("r+b") as stream:
+        name = f"/dev/fd/{stream.fileno()}"
+        lines = cli(f"zoom -s 2 {paths.format(name)} --scheduler unused", status=2).lines
+    assert lines == [f"resamp: a cluster cannot reach {name}, which is open only here"]
+
+
+def test_a_stopped_run_does_not_promise_that_the_workers_have_stopped(cli, noise, monkeypatch):
+    def stopped(_, schedule):
+        schedule.take()
+        raise KeyboardInterrupt
+
+    noise("a.png", "b.png")
+    monkeypatch.setattr(Cluster, "run", stopped)
+    (line,) = cli("zoom -s 2 a.png b.png --in-place --scheduler unused", status=130).lines
+    assert "0 of 2 files replaced; the cluster's workers may still replace" in line

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from resamp.batch import schedule
+from resamp.batch import conversion, schedule
 from resamp.cli import path_parameters, runs
 
 GOOD = "zoom -s 2 a.png first.png"
@@ -283,3 +283,27 @@ def test_a_locale_without_a_names_letters_does_not_matter(start):
     plain = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
     assert start("batch jobs.txt", env=os.environ | plain).communicate(timeout=60) == (b"", b"")
     assert os.path.lexists("é.png".encode())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_a_byte_that_is_not_utf_8_is_shown_as_a_byte(cli):
+    Path("jobs.txt").write_text("zoom -s 2 café.png b.png", "cp1252")
+    lines = cli("batch jobs.txt", status=1).lines
+    assert lines == [r"resamp: caf\xe9.png: no such file or directory (line 1)"]
+
+
+def test_a_stopped_list_names_the_lines_that_have_replaced_a_file(batch, monkeypatch):
+    load = conversion.load
+
+    def stopping(file, *arguments):
+        if file.header.sizes[0] == (9, 7):
+            raise KeyboardInterrupt
+        return load(file, *arguments)
+
+    monkeypatch.setattr(conversion, "load", stopping)
+    too_small = "zoom --size 99x99 --shrink-only a.png --in-place"
+    turn = "rotate -a 90 {} --in-place".format
+    assert batch(too_small, turn("a.png"), turn("in/b.png"), turn("a.png"), status=130).lines == [
+        "resamp: a.png: replaced (line 2)",
+        "resamp: stopped with 1 of 4 files replaced; the others are as they were",
+    ]

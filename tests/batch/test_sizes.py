@@ -42,6 +42,14 @@ def test_a_jpeg_is_reduced_only_as_far_as_the_largest_size_allows(cli, noise, de
     assert decodings == [2]
 
 
+def test_with_exact_each_size_of_a_jpeg_is_what_it_alone_gives(cli, noise):
+    noise("a.jpg", shape=(320, 320, 3))
+    cli(f"zoom --exact --size 10x,80x a.jpg {TEMPLATE}")
+    for width in (10, 80):
+        cli(f"zoom --exact --size {width}x a.jpg alone.jpg")
+        assert Path(f"out/a-{width}.jpg").read_bytes() == Path("alone.jpg").read_bytes()
+
+
 def test_a_file_that_would_be_streamed_is_decoded_once(cli, files, decodings):
     Image.new("L", (2100, 2100)).save("a.png")
     cli(f"zoom --size 10x,20x a.png {TEMPLATE}")
@@ -111,6 +119,10 @@ def test_a_dry_run_lists_each_size(cli, noise):
 @pytest.mark.parametrize("text", ["400,800", "1,600x", "800x1,200", "400x,", "400x,,800x"])
 def test_a_comma_in_a_number_is_not_taken_for_a_list(cli, text):
     assert "is not a size" in cli(f"zoom --size {text} a.png {TEMPLATE}", status=2).lines[0]
+
+
+def test_a_space_after_a_comma_is_pointed_out(cli):
+    assert "(no spaces)" in cli(f"zoom --size 400x, 800x a.png {TEMPLATE}", status=2).lines[0]
 
 
 def test_each_size_of_a_stack_gets_its_depth(cli):

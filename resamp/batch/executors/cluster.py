@@ -117,7 +117,7 @@ class Cluster:
             if isinstance(error, OSError) or future.cancelled() or client.status != "running":
                 return ResampError(f"lost the scheduler at {self.address}")
             cause = f"the worker failed: {error}"
-        return [Outcome(job.name, cause) for job in jobs]
+        return [job.failure(cause) for job in jobs]
 
 
 def _anchored(job: Job) -> Job:

@@ -66,10 +66,10 @@ class ListPlanner:
                 )
 
     def _add_task(self, task: Task) -> None:
-        after = self._awaited_by(task)
-        number = len(self.plan.tasks)
-        self._readers[self._place_of(task.jobs[0].source)].add(number)
-        jobs = tuple(self._telling_of_loss(self._making_its_folder(job)) for job in task.jobs)
+        jobs = tuple(map(self._making_its_folder, task.jobs))
+        number, after = len(self.plan.tasks), self._awaited_by(jobs)
+        self._readers[self._place_of(jobs[0].source)].add(number)
+        jobs = tuple(map(self._telling_of_loss, jobs))
         for index, job in enumerate(jobs):
             assert job.target and task.line
             if not (job.make_folders or self.expected.is_folder(job.target.parent)):
@@ -82,14 +82,14 @@ class ListPlanner:
             self.expected.expect(job.target, coming, job.make_folders)
         self.plan.tasks.append(task._replace(jobs=jobs, after=after))
 
-    def _awaited_by(self, task: Task) -> frozenset[int]:
-        """The earlier tasks that write its input, or read or write a place that it writes."""
+    def _awaited_by(self, jobs: Sequence[Job]) -> frozenset[int]:
+        """The earlier tasks that write the jobs' input, or touch a place that the jobs write."""
         written = set()
-        for job in task.jobs:
+        for job in jobs:
             written.add(place := self._place_of(job.target))
             if job.make_folders:
                 written.update(map(str, Path(str(place)).parents))
-        touched = (self._place_of(task.jobs[0].source), *written)
+        touched = (self._place_of(jobs[0].source), *written)
         writers = frozenset(self._writers[place] for place in touched if place in self._writers)
         return writers.union(*(self._readers.get(place, ()) for place in written))
 
