@@ -27,18 +27,37 @@ _DIGESTS = ("NativeDigest", "LegacyIPTCDigest")
 # A pixel, a property of film, and the postal addresses that go with a credit.
 _NO_PLACE = re.compile(r"subjectlocation|isospeedlatitude|ciadr|licensor")
 
-# The name of a field within text: at the start of a line, in a list, or in JSON or XML.
-_LABEL = re.compile(rb'(?m)(?:^|[<";,] ?| (?=\w{1,30}:\w{1,30}=))([A-Za-z][\w:-]{1,60})"? ?[:=>]')
+# Each of these finds the name of a field within text.
+_LABELS = (
+    # Before its value: at the start of a line, in a list, or in JSON or XML.
+    re.compile(
+        rb"""(?mx)
+        (?: ^[ \t]{0,40} | [<"';,] [ ]? | [ ] (?= \w{1,30}:\w{1,30}= ) )
+        ( [A-Za-z][\w:-]{1,60} ) (?: ["'] | \[\d{1,3},\d{1,3}\] )? [ ]? [:=>]
+        """
+    ),
+    # In a table whose colons are lined up, where it may have several words.
+    re.compile(rb"(?m)^(?:\[[\w-]{1,30}\] {1,30})?([A-Za-z][\w /-]{1,60})  : "),
+    # As a value itself, as in <name>City</name> or key="latitude".
+    re.compile(rb"""(?i)\b(?:name|key)["']? ?[:=>] ?["']?([a-z][\w:-]{1,60})["'<]"""),
+)
 _COORDINATES = re.compile(
     rb"""(?x)
+    # lat=51.5
     (?i: (?: (?<![a-z]) (?:lat|lon|lng) | latitude | longt?itude | geo: | gps[ _]?[a-z]{0,11} )
-        [\s"'\\:=>]{0,8} (?:[nsew]\s?)? [-+]? \d{1,3} [.,/\ ] \s? \d )       # lat=51.5
-    | \d \s? (?:\xc2?\xb0|deg) [\d\s.,'"\x80-\xff]{0,30} [NS] (?![a-z])      # 51 deg 30' N
-    | [NS] \s? \d{1,2} \. \d{3,20} [\s,]{1,3} [EW]                          # N51.507 W0.127
-    | \d \. \d{3,20} [\s,]? [NS] [\s,]{1,3} \d                              # 51.507N 0.127W
-    | \$G[A-Z] (?:GGA|RMC|GLL) ,                                            # a receiver's own line
-    | (?<![\d.]) (?! 0\.\d{1,20} \D{1,3} 0\. )                              # 51.5074, -0.1278,
-        \d{1,2} \. \d{4,20} [\s,;/+-]{1,3} \d{1,3} \. \d{4}                 # but no two fractions
+        (?: [\s"'\\:=>] | %3D ){0,8} (?:[nsew]\s?)? [-+]? \d{1,3} [.,/\ ] \s? \d )
+    # 51 deg 30' N
+    | \d \s? (?:\xc2?\xb0|deg) [\d\s.,'"\x80-\xff]{0,30} [NS] (?![a-z])
+    # N51.507 W0.127, or N 51 30.4 W 0 7.7, with any signs for degrees and minutes
+    | [NS] \s? \d{1,2} [\d\s.,:'"\x80-\xff]{4,30} [EW] \s? \d
+    # 51.507N 0.127W, or 51:30:26N 0:07:39W
+    | \d \. \d{3,20} [\s,]? [NS] [\s,]{1,3} \d
+    | \d [\s.,:] \d{1,20} \s? [NS] [\s,;]{1,3} \d [\d\s.,:]{3,30} [EW] (?![A-Za-z])
+    # A line as a receiver sends it
+    | \$G[A-Z] (?:GGA|RMC|GLL) ,
+    # 51.5074, -0.1278 in either order, in a link too; but two fractions are no place
+    | (?<![\d.]) (?! 0\.\d{1,20} \D{1,6} 0\. )
+        (?:1[0-7]\d|\d{1,2}) \. \d{4,20} (?: [\s,;/+\xc2\xb0-] | %2[0Cc] ){1,6} \d{1,3} \. \d{4}
     """
 )
 # Base64 or hexadecimal that is longer than any identifier, or ImageMagick's list of bytes.
@@ -65,7 +84,7 @@ def names_a_place(name: str) -> bool:
 def states_a_place(text: bytes | str) -> bool:
     """Whether a text, which may be in UTF-16, has coordinates or a line such as "City: Bath"."""
     data = (text.encode(errors="replace") if isinstance(text, str) else text).replace(b"\0", b"")
-    labels = (label.decode() for label in _LABEL.findall(data))
+    labels = (label.decode() for pattern in _LABELS for label in pattern.findall(data))
     return bool(_COORDINATES.search(data)) or any(map(names_a_place, labels))
 
 

@@ -140,6 +140,12 @@ def test_it_holds_in_place_where_no_pixel_changes(cli, source, line):
     assert opened(path.read_bytes()).getexif()[COPYRIGHT] == "Ann"
 
 
+def test_a_description_that_lists_the_exif_as_libvips_does_goes(cli):
+    listing = "<property>\n  <name>exif-ifd3-GPSLatitude</name>\n  <value>SECRET</value></property>"
+    _, notices = stripped(cli, saved(smooth(), "TIFF", description=listing), "tif")
+    assert ["seems to state a location" in each for each in notices] == [True]
+
+
 @pytest.mark.skipif(not shutil.which("exiftool"), reason="exiftool is not installed")
 def test_exiftool_finds_the_copyright_and_no_position(cli):
     Path("in.jpg").write_bytes(tagged_photo())
