@@ -91,7 +91,7 @@ def _has_own_background(picture: Picture, recipe: Recipe) -> bool:
     if recipe.background is None:
         # White paper and transparency stay as they are, and so does black unless it is an ink.
         is_black = recipe.depth != "1" and not picture.alpha
-        return bool(recipe.writing.profile) and is_black and picture.model == Model.CMYK
+        return is_black and picture.model == Model.CMYK
     if recipe.background.colour is None:  # Only --profile makes numbers those of sRGB.
         return bool(recipe.writing.profile)
     return recipe.background.colour[3] > 0

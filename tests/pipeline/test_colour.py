@@ -197,6 +197,16 @@ def test_the_background_is_right_where_the_format_forces_the_conversion(run, sou
 
 
 @pytest.mark.parametrize("option", ["", "--profile srgb"])
+@pytest.mark.parametrize("line", ["rotate -a 30", "zoom --size 32x32 --fit pad"])
+def test_the_default_background_of_converted_inks_is_black(run, line, option):
+    whole = cmyk_profile()
+    # On this press full black ink is a dark grey, as it is on paper, and all four inks are black.
+    black, grey = bytes([0, 128, 128]), bytes([60, 128, 128])
+    data = saved(inks(), "TIFF", icc_profile=whole.replace(black, grey, 7))
+    assert pixels(run(f"{line} {option}", data)[0])[0, 0].tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize("option", ["", "--profile srgb"])
 @pytest.mark.parametrize("stated", [{"profile": WIDE}, {"cICP": PQ_CODES}], ids=["wide", "hdr"])
 def test_the_matte_is_the_colour_that_was_named(run, option, stated):
     data = deep_png(np.zeros((4, 4, 4)), **stated)
