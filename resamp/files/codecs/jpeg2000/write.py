@@ -24,6 +24,9 @@ DEFAULT_QUALITY = 90
 # many decibels.
 _DECIBELS = {1: 21, 10: 27, 25: 30, 50: 32.5, 75: 35, 90: 40, 95: 43, 100: 51}
 _MOST_CHANNELS = 4095  # that imagecodecs takes
+_BLOCK = 8  # the side of the squares that are either flat or detailed
+# The encoder misses any ratio by far in so small a picture, whose file is mostly headers anyway.
+_TINY_PIXELS = 64
 
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
@@ -34,14 +37,15 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
     if is_bare:
         _tell_of_unnamed_channels(picture, notice)
     pixels = picture.frames[0].array()
-    headroom = _headroom(pixels[..., : picture.bands])
+    keeps_all = options.lossless or math.prod(picture.sizes[0]) <= _TINY_PIXELS
+    extra = 0 if keeps_all else _headroom(pixels[..., : picture.bands]) + _flatness(pixels)
     if picture.odd_bits:
         pixels = narrowed(pixels, picture.odd_bits)
     comments = _comments(picture, notice)
 
     def at(quality: int) -> bytes:
         decibels = float(np.interp(quality, list(_DECIBELS), list(_DECIBELS.values())))
-        settings = {} if options.lossless else {"level": decibels + headroom}
+        settings = {} if keeps_all else {"level": decibels + extra}
         bits, is_rgb, workers = picture.odd_bits, picture.model == Model.RGB, threads.count()
         with library_encoding(JPEG_2000):
             data = imagecodecs.jpeg2k_encode(
@@ -61,12 +65,27 @@ def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: No
 
 
 def _headroom(samples: Array) -> float:
-    """By how many decibels the samples fall short of their dtype's range.
+    """By how many decibels the channel that varies most falls short of its dtype's range.
 
     The encoder measures noise against that range, and so would drown a dim picture in it.
     """
     whole = full_scale(samples.dtype) * (2 if samples.dtype.kind == "i" else 1)
-    return 20 * math.log10(whole / max(int(samples.max()) - int(samples.min()), 1))
+    used = max(int(each.max()) - int(each.min()) for each in np.moveaxis(samples, -1, 0))
+    return 20 * math.log10(whole / max(used, 1))
+
+
+def _flatness(pixels: Array) -> float:
+    """By how many decibels the area that has any detail falls short of the whole picture.
+
+    The encoder averages noise over the whole, and so would wipe out a mark on a plain background.
+    """
+    has_detail = np.zeros(pixels.shape[:2], bool)
+    for channel in np.moveaxis(pixels, -1, 0):
+        has_detail[1:] |= channel[1:] != channel[:-1]
+        has_detail[:, 1:] |= channel[:, 1:] != channel[:, :-1]
+    for axis, side in enumerate(pixels.shape[:2]):
+        has_detail = np.logical_or.reduceat(has_detail, np.arange(0, side, _BLOCK), axis)
+    return 10 * math.log10(has_detail.size / max(np.count_nonzero(has_detail), 1))
 
 
 def _comments(picture: Picture, notice: Notice) -> list[bytes]:

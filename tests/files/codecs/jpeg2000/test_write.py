@@ -106,6 +106,20 @@ def test_samples_that_use_little_of_their_range_are_not_drowned(dtype):
     assert not load(data).lossless
 
 
+@pytest.mark.parametrize("shape", [(1, 1), (3, 1), (40, 1), (4, 4), (64, 64)])
+def test_a_plain_colour_stays_that_colour(shape):
+    for colour in noise(8, 3):
+        image = np.full((*shape, 3), colour)
+        assert distance(opened(store(image, "jp2")), image).max() <= 1
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+def test_a_small_mark_on_a_plain_background_is_kept(channels):
+    image = np.full((300, 300, channels), 255, np.uint8)
+    image[102:106, 102:106, :3] = (0, 250, 0)
+    assert distance(opened(store(image, "jp2")), image).max() <= 12
+
+
 def test_the_name_or_the_format_chooses_a_bare_codestream(cli):
     Path("a.j2k").write_bytes(store(smooth(), "jp2", extension="j2k"))
     for words, name, is_bare in [
