@@ -80,6 +80,8 @@ def _hlg_from_light(light: Array) -> Array:
 HLG = Curve(_hlg_to_light, _hlg_from_light)
 
 HDR_CURVES = {16: PQ, 18: HLG}  # by their numbers in ITU-T H.273
+# What the largest value means in nits: always for PQ, and on BT.2100's reference display for HLG.
+PQ_NITS, HLG_NITS = 10_000.0, 1000.0
 
 
 def _power_with_toe(g: float, a: float, b: float, c: float, d: float) -> Curve:

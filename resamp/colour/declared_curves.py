@@ -21,12 +21,14 @@ from resamp.colour.icc import built_profile, hdr_codes, tone_curves
 from resamp.colour.primaries import SRGB_PRIMARIES
 from resamp.errors import Notice
 
+UNITS_IN_A_NIT = 10_000  # in `cLLI` and `mDCV`
+
 _PRIMARIES, _CURVE = 0, 1  # places in `cICP`
 _CHUNK_UNIT = 100_000
 _CHROMATICITIES = struct.Struct(">8I")
 _UNSPECIFIED = (0, 2)
-# Where the brightest pixel's level is in `cLLI`, and the display's in `mDCV`, and their unit.
-_PEAKS, _UNITS_IN_A_NIT = ((b"cLLI", slice(0, 4)), (b"mDCV", slice(16, 20))), 10_000
+# Where the brightest pixel's level is in `cLLI`, and the display's in `mDCV`.
+_PEAKS = ((b"cLLI", slice(0, 4)), (b"mDCV", slice(16, 20)))
 _CODED_CURVES = {
     **dict.fromkeys((1, 6, 11, 12, 14, 15), VIDEO),
     4: power_curve(2.2),
@@ -99,7 +101,7 @@ def declares_hdr(chunks: dict[bytes, bytes]) -> bool:
 def stated_peak(chunks: dict[bytes, bytes]) -> float | None:
     """The nits of the brightest pixel, or else of the mastering display, if either is stated."""
     levels = (int.from_bytes(chunks.get(name, b"")[place]) for name, place in _PEAKS)
-    return next((level / _UNITS_IN_A_NIT for level in levels if level >= _UNITS_IN_A_NIT), None)
+    return next((level / UNITS_IN_A_NIT for level in levels if level >= UNITS_IN_A_NIT), None)
 
 
 def overrides_profile(chunks: dict[bytes, bytes]) -> bool:

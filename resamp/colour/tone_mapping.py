@@ -7,14 +7,13 @@ metre.
 import numpy as np
 
 from resamp.arrays import Array
-from resamp.colour.curves import HLG, PQ, Curve
+from resamp.colour.curves import HLG, HLG_NITS, PQ, PQ_NITS, Curve
 from resamp.colour.primaries import SRGB_LUMINANCE
 
 REFERENCE_WHITE = 203.0  # nits: paper and graphics in HDR, by BT.2408
 
-_PQ_WHITE = 10_000.0  # nits: what PQ's largest value means
 _ASSUMED_PEAK = 1000.0  # nits: the usual mastering display
-_HLG_PEAK, _HLG_GAMMA = 1000.0, 1.2  # the reference display of BT.2100
+_HLG_GAMMA = 1.2  # of the reference display of BT.2100
 
 
 def tone_mapped(light: Array, curve: Curve, stated_peak: float | None) -> Array:
@@ -23,9 +22,9 @@ def tone_mapped(light: Array, curve: Curve, stated_peak: float | None) -> Array:
     `stated_peak` is the most nits that the file says it holds.
     """
     if curve is HLG:
-        nits, peak = _on_hlg_display(light), _HLG_PEAK
+        nits, peak = on_hlg_display(light), HLG_NITS
     else:
-        nits, peak = light * _PQ_WHITE, min(stated_peak or _ASSUMED_PEAK, _PQ_WHITE)
+        nits, peak = light * PQ_NITS, min(stated_peak or _ASSUMED_PEAK, PQ_NITS)
     nits = _within_gamut(nits)
     # All channels take the gain of the brightest, so their ratios, and thus the hue, are kept.
     brightest = np.maximum.reduce(list(nits.T))
@@ -36,13 +35,16 @@ def tone_mapped(light: Array, curve: Curve, stated_peak: float | None) -> Array:
 
 
 def _luminance(light: Array) -> Array:
-    weights = SRGB_LUMINANCE if light.shape[1] > 1 else (1,)
+    weights = SRGB_LUMINANCE if light.shape[-1] > 1 else (1,)
     return np.asarray(np.maximum(light @ np.array(weights, light.dtype), 0))
 
 
-def _on_hlg_display(scene: Array) -> Array:
-    """HLG records the light of a scene. This is BT.2100's OOTF, which gives a display's nits."""
-    return np.asarray(scene * (_HLG_PEAK * _luminance(scene) ** (_HLG_GAMMA - 1))[:, None])
+def on_hlg_display(scene: Array) -> Array:
+    """A display's nits for the light of a scene, which is what HLG records: BT.2100's OOTF.
+
+    The light has sRGB's primaries, with the channels on its last axis.
+    """
+    return np.asarray(scene * (HLG_NITS * _luminance(scene) ** (_HLG_GAMMA - 1))[..., None])
 
 
 def _within_gamut(light: Array) -> Array:
@@ -57,13 +59,13 @@ def _rolled_off(nits: Array, peak: float) -> Array:
     if peak <= REFERENCE_WHITE:
         return np.asarray(np.minimum(nits, REFERENCE_WHITE))
     # The curve works on PQ's values, as fractions of the peak's.
-    top, white = PQ.from_light(np.array([peak, REFERENCE_WHITE]) / _PQ_WHITE)
+    top, white = PQ.from_light(np.array([peak, REFERENCE_WHITE]) / PQ_NITS)
     end = white / top
     knee = 1.5 * end - 0.5
-    is_bright = nits > PQ.to_light(knee * top) * _PQ_WHITE
-    values = PQ.from_light(np.minimum(nits[is_bright], peak, dtype=np.float64) / _PQ_WHITE) / top
+    is_bright = nits > PQ.to_light(knee * top) * PQ_NITS
+    values = PQ.from_light(np.minimum(nits[is_bright], peak, dtype=np.float64) / PQ_NITS) / top
     # Hermite's cubic, from the knee at slope 1 to the end at slope 0, has this form for that knee.
     values = end - (end - knee) * ((1 - values) / (1 - knee)) ** 3
     out = nits.copy()
-    out[is_bright] = PQ.to_light(values * top) * _PQ_WHITE
+    out[is_bright] = PQ.to_light(values * top) * PQ_NITS
     return out

@@ -3,7 +3,8 @@
 import struct
 from dataclasses import replace
 
-from resamp.metadata.directories import INTEROPERABILITY, PHOTO, Directory, Entry
+from resamp.metadata.directories import ASCII, INTEROPERABILITY, PHOTO, SHORT, Directory, Entry
+from resamp.metadata.exif import ADOBE_RGB_INDEX, COLOUR_SPACE, INTEROPERABILITY_INDEX
 from resamp.metadata.following import with_xmp_edited
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import STALE, Part, TrueWhile
@@ -13,8 +14,8 @@ from resamp.metadata.xmp.packet import Packet
 # Only PNG is given this, in 13 bytes. In other formats a file that says nothing is sRGB.
 _CHUNKS = {b"sRGB": b"\0"}  # the perceptual intent
 
-_COLOUR_SPACE, _SRGB = 40961, Entry(3, struct.pack("<H", 1))
-_INDEX, _ADOBE_RGB_INDEX, _SRGB_INDEX = 1, b"R03", Entry(2, b"R98\0")
+# What EXIF's colour space and interoperability index say of sRGB.
+_SRGB, _SRGB_INDEX = Entry(SHORT, struct.pack("<H", 1)), Entry(ASCII, b"R98\0")
 # EXIF's tags that describe another space, with their names in XMP and in ImageMagick's text.
 _OF_OTHER_SPACES = {
     301: "TransferFunction",
@@ -78,9 +79,9 @@ def _tags_saying_srgb(old: Directory, directory: int = 0) -> Directory:
         if code not in _OF_OTHER_SPACES
     }
     # Some writers put every tag into the first directory.
-    if directory == PHOTO or _COLOUR_SPACE in tags:
-        tags[_COLOUR_SPACE] = _SRGB
-    index = tags.get(_INDEX) if directory == INTEROPERABILITY else None
-    if isinstance(index, Entry) and index.data.startswith(_ADOBE_RGB_INDEX):
-        tags[_INDEX] = _SRGB_INDEX
+    if directory == PHOTO or COLOUR_SPACE in tags:
+        tags[COLOUR_SPACE] = _SRGB
+    index = tags.get(INTEROPERABILITY_INDEX) if directory == INTEROPERABILITY else None
+    if isinstance(index, Entry) and index.data.startswith(ADOBE_RGB_INDEX):
+        tags[INTEROPERABILITY_INDEX] = _SRGB_INDEX
     return tags

@@ -24,7 +24,8 @@ from resamp.metadata.directories import (
 
 PREFIX = b"Exif\0\0"
 
-DESCRIPTION, ORIENTATION = 270, 274
+DESCRIPTION, ORIENTATION, COLOUR_SPACE = 270, 274, 40961
+INTEROPERABILITY_INDEX, ADOBE_RGB_INDEX = 1, b"R03"  # a tag, and its value for Adobe RGB
 RESOLUTION_TAGS = _X_RESOLUTION, _Y_RESOLUTION, _UNIT = 282, 283, 296
 INCH, _CENTIMETRE = 2, 3  # units of resolution
 DPI_PER_UNIT: dict[float, float] = {INCH: 1.0, _CENTIMETRE: 2.54}

@@ -11,6 +11,8 @@ from resamp.metadata.parts import STALE, Part
 
 Pair: TypeAlias = tuple[float, float]
 
+METRES_PER_INCH = 0.0254
+
 LOST_RESOLUTION = Part("the resolution (DPI)").lost(STALE)
 LOST_ASPECT = Part("the pixel aspect ratio").lost(STALE)
 

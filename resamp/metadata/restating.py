@@ -12,7 +12,7 @@ from resamp.metadata.fields import Fields, TextFields, XmpFields
 from resamp.metadata.following import DENSITY_KEY, followed, with_xmp_edited
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import STALE, Part, TrueWhile
-from resamp.metadata.resolution import LOST_RESOLUTION, Pair, measured
+from resamp.metadata.resolution import LOST_RESOLUTION, METRES_PER_INCH, Pair, measured
 from resamp.metadata.xml_parser import UnreadableError
 from resamp.metadata.xmp.editing import Rule
 from resamp.metadata.xmp.packet import Packet
@@ -21,7 +21,6 @@ CALIBRATED = "--dpi is ignored, since the pixel size is a measurement, which fol
 
 _NAMES = ("XResolution", "YResolution", "ResolutionUnit")
 _CLUE = rb"[:<][XY]Resolution"
-_METRES_PER_INCH = 0.0254
 _COPY_BY_WINDOWS = (20752, 20753, 20754)  # tags that repeat PNG's density
 _SQUARE = 0.01  # how far the two resolutions of square pixels may differ through rounding
 
@@ -57,7 +56,7 @@ def _restated(metadata: Metadata, dpi: Pair) -> Metadata:
         exif = exif.with_dpi(dpi)
     text = TextFields(metadata.text)
     _set(text, dpi)
-    across, down = (round(each / _METRES_PER_INCH) for each in dpi)
+    across, down = (round(each / METRES_PER_INCH) for each in dpi)
     density = f"x_res={across}, y_res={down}, units=1"
     resources = (photoshop.with_stated_dpi(each, dpi) for each in metadata.photoshop)
     metadata = replace(

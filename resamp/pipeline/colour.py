@@ -44,14 +44,14 @@ def resampled_in_srgb(
     notice: Notice,
 ) -> Picture:
     """What `resample` gives, in sRGB, which either the recipe asks for or the format needs."""
-    asked, is_asked_for = _DTYPES.get(recipe.depth or ""), bool(recipe.writing.profile)
+    asked = _DTYPES.get(recipe.depth or "")
     convert = partial(as_srgb, notice=notice)
-    if not is_asked_for:
+    if not recipe.writing.profile:
         convert = partial(srgb_for, format=format, notice=notice)
     if picture.palette is not None or not any(each.convert for each in conversions_of(picture)):
         return resample(convert(picture), recipe)
     if any(map(picture.nodata_of, range(len(picture.frames)))):
-        if is_asked_for:
+        if recipe.writing.profile:
             raise FileError(_CHANGES_MEASUREMENTS)
         return resample(picture, recipe)  # The writer converts it, and tells of the harm.
 
@@ -63,6 +63,7 @@ def resampled_in_srgb(
         gain = full_scale(dtypes[0]) / full_scale(picture.frames[0].dtype)
         return resample(convert(picture, dtypes=dtypes), _with_numbers_scaled(recipe, gain))
     if asked is not None and any(_deeper(each.dtype, asked) != asked for each in picture.frames):
+        # --depth takes bits away, and the conversion needs them first.
         for image in picture.images():
             dtype_for(image, None, recipe.depth, notice)  # This tells of samples that are clipped.
         result = resample(picture, replace(recipe, depth=None))

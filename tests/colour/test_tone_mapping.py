@@ -77,6 +77,13 @@ def test_hlgs_system_gamma_acts_on_luminance_and_not_on_each_channel():
     assert np.allclose(shown(signal, HLG_CODES), srgb_values(nits @ FROM_BT2020.T / 203), atol=2e-4)
 
 
+def test_hlg_colours_have_the_light_that_the_colour_science_library_gives():
+    signal = [[0.4, 0.5, 0.45], [0.3, 0.35, 0.45], [0.55, 0.45, 0.4]]
+    # Its `eotf_BT2100_HLG`, in the primaries of BT.709. All lie below the knee.
+    nits = np.array([[20.627, 51.877, 39.362], [10.956, 21.994, 37.144], [75.679, 37.764, 30.459]])
+    assert np.allclose(203 * light_of(shown(signal, HLG_CODES)), nits, atol=0.01)
+
+
 def test_the_brightest_pixel_counts_before_the_display_unless_it_is_unknown():
     ramp = greys(np.linspace(0, 1, 20))
     by_content = shown(ramp, cLLI=content_level(4000), mDCV=display(600))

@@ -29,11 +29,11 @@ from resamp.files.options import WriteOptions
 from resamp.image.picture import Picture
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part, TrueWhile
+from resamp.metadata.resolution import METRES_PER_INCH
 
 _FILE_HEADER, _OLDEST_HEADER, _V3_HEADER, _V4_HEADER, _V5_HEADER = 14, 12, 40, 108, 124
 _UNCOMPRESSED, _BIT_FIELDS = 0, 3
 _BGRA_MASKS = (0xFF0000, 0xFF00, 0xFF, 0xFF000000)
-_INCH = 0.0254
 _COLOUR_SPACE_AT = 56  # in a header
 # The kind of colour space, its endpoints and gammas, an intent, and a profile's offset and length.
 _COLOUR_SPACE = struct.Struct("<4s48s4xII4x")
@@ -132,7 +132,7 @@ def _stating(name: str, kind: bytes, data: bytes) -> Metadata:
 
 def encode(picture: Picture, stream: BinaryIO, options: WriteOptions, notice: Notice) -> None:
     """Write an uncompressed BMP."""
-    dpi = [min(each, 2**30 * _INCH) for each in picture.metadata.dpi or (0, 0)]
+    dpi = [min(each, 2**30 * METRES_PER_INCH) for each in picture.metadata.dpi or (0, 0)]
     data = (
         _with_alpha(picture, dpi)
         if picture.alpha
@@ -148,7 +148,7 @@ def _with_alpha(picture: Picture, dpi: list[float]) -> bytes:
     # Rows run from the bottom up, and a pixel is blue, green, red and alpha.
     rows = picture.coloured().frames[0].array()[::-1].take([2, 1, 0, 3], axis=-1)
     start = _FILE_HEADER + _V4_HEADER
-    density = (round(each / _INCH) for each in dpi)
+    density = (round(each / METRES_PER_INCH) for each in dpi)
     pieces = (
         struct.pack("<2sI4xI", b"BM", start + rows.nbytes, start),
         struct.pack("<IiiHHII", _V4_HEADER, width, height, 1, 32, _BIT_FIELDS, rows.nbytes),

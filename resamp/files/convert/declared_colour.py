@@ -11,7 +11,8 @@ import numpy as np
 from resamp.arrays import Array, full_scale, store
 from resamp.errors import Notice
 from resamp.image.picture import Model, Picture
-from resamp.metadata.directories import PHOTO, Entry
+from resamp.metadata.directories import INTEROPERABILITY, PHOTO, Entry
+from resamp.metadata.exif import ADOBE_RGB_INDEX, COLOUR_SPACE, INTEROPERABILITY_INDEX
 from resamp.metadata.model import Metadata
 
 LARGE_PROFILE_BYTES = 20_000  # Profiles that have no tables of colours are smaller.
@@ -19,9 +20,8 @@ LARGE_PROFILE_BYTES = 20_000  # Profiles that have no tables of colours are smal
 _RANGE_AT, _NARROW, _FULL = 3, b"\0", b"\1"  # the last byte of `cICP`
 _NARROW_BLACK, _NARROW_WHITE = 16, 235  # in 256ths of the number of values
 
-_COLOUR_SPACE, _INTEROPERABILITY, _INDEX = 40961, 40965, 1  # EXIF tags
+# Values of EXIF's colour space.
 _UNCALIBRATED, _ADOBE_RGB = struct.pack("<H", 65535), struct.pack("<H", 2)
-_ADOBE_RGB_INDEX = b"R03"
 
 
 def with_declared_colour(picture: Picture, notice: Notice) -> Picture:
@@ -66,10 +66,10 @@ def _with_exif_colour(metadata: Metadata, model: Model) -> Metadata:
     photo = metadata.exif.tags.get(PHOTO)
     if model != Model.RGB or metadata.icc or metadata.colour_chunks or not isinstance(photo, dict):
         return metadata
-    space, inner = photo.get(_COLOUR_SPACE), photo.get(_INTEROPERABILITY)
-    index = inner.get(_INDEX) if isinstance(inner, dict) else None
+    space, inner = photo.get(COLOUR_SPACE), photo.get(INTEROPERABILITY)
+    index = inner.get(INTEROPERABILITY_INDEX) if isinstance(inner, dict) else None
     code = space.data[:2] if isinstance(space, Entry) else b""
-    indexed = isinstance(index, Entry) and index.data.startswith(_ADOBE_RGB_INDEX)
+    indexed = isinstance(index, Entry) and index.data.startswith(ADOBE_RGB_INDEX)
     # The standard way is the first. Some cameras use the second.
     if (code == _UNCALIBRATED and indexed) or code == _ADOBE_RGB:
         from resamp.colour.icc import adobe_rgb

@@ -29,10 +29,8 @@ def needs_srgb(picture: Picture, format: Format, depth: Depth | None = None) -> 
     # Arrays and measurements are data, whose numbers matter more than their look.
     if format is NPY or (format is TIFF and metadata.nodata):
         return False
-    has_hdr_codes, has_only_8_bits = (
-        declares_hdr(metadata.colour_chunks),
-        format.dtypes == ("uint8",),
-    )
+    has_hdr_codes = declares_hdr(metadata.colour_chunks)
+    has_only_8_bits = format.dtypes == ("uint8",)
     if has_hdr_codes and Holds.CICP in format.holds:
         return False
     if Holds.ICC in format.holds:

@@ -111,7 +111,7 @@ class ChosenTables:
                 colours = more
             self._first = Palette(colours)
             return
-        room = _MOVING_SHARE * np.count_nonzero(first)
+        room = _MOVING_SHARE * np.count_nonzero(first != CLEAR)
         for before, frame in pairwise(chain([first], later)):
             moving = frame[frame != before]
             if (room := room - len(moving)) < 0:
@@ -121,7 +121,7 @@ class ChosenTables:
     @cached_property
     def _last_with_clear(self) -> int:
         frames = enumerate(packed_frames(self._picture, set()))
-        return max((number for number, frame in frames if not frame.all()), default=-1)
+        return max((number for number, frame in frames if (frame == CLEAR).any()), default=-1)
 
     def _with_clear(self, colours: Array) -> Array:
         return np.append(colours, _ONLY_CLEAR) if self._alpha or self._animated else colours
@@ -130,7 +130,7 @@ class ChosenTables:
         """Whether one patch can draw the frame exactly."""
         changed = frame != canvas
         needed = len(distinct(frame[changed]))
-        if needed != MOST_COLOURS or not frame.all():
+        if needed != MOST_COLOURS or (frame == CLEAR).any():
             return needed < MOST_COLOURS
         # Some viewers need a transparent index here, if they are to show clear pixels later.
         if self._alpha and not self._always_exact and self._number < self._last_with_clear:

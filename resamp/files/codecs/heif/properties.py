@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+from resamp.colour.declared_curves import UNITS_IN_A_NIT
 from resamp.files.codecs.common.boxes import Box, box, fields
 from resamp.files.codecs.common.damage import DamageError
 from resamp.files.codecs.common.ledger import called, with_parts
@@ -36,7 +37,6 @@ _CARRIED = {
     b"mdft": "the time of the last edit",
 }
 _ON_LIGHT = frozenset(b"clli mdcv cclv amve reve ndwt".split())
-_LIGHT_UNITS = 10_000  # of PNG's in one of HEIF's candelas per square metre
 _DISPLAY_BYTES, _PRIMARY_BYTES = 24, 4
 
 
@@ -112,7 +112,7 @@ def with_properties(metadata: Metadata, data: bytes, properties: list[Box]) -> M
             wide, high = struct.unpack(">II", content)
             metadata = replace(metadata, aspect=(high, wide) if 0 != wide != high != 0 else None)
         elif name == b"clli" and len(content) == 4 and b"cICP" in chunks:
-            levels = (each * _LIGHT_UNITS for each in struct.unpack(">HH", content))
+            levels = (each * UNITS_IN_A_NIT for each in struct.unpack(">HH", content))
             chunks[b"cLLI"] = struct.pack(">II", *levels)
         elif name == b"mdcv" and len(content) == _DISPLAY_BYTES and b"cICP" in chunks:
             chunks[b"mDCV"] = _primaries_in_order(content, (2, 0, 1))
@@ -131,7 +131,7 @@ def property_boxes(metadata: Metadata) -> Iterator[tuple[str, bytes]]:
     if metadata.aspect and len(set(metadata.aspect)) > 1:
         yield "the pixel aspect ratio", box(b"pasp", struct.pack(">II", *metadata.aspect[::-1]))
     if len(light := metadata.colour_chunks.get(b"cLLI", b"")) == 8:
-        levels = (min(round(each / _LIGHT_UNITS), 65535) for each in struct.unpack(">II", light))
+        levels = (min(round(each / UNITS_IN_A_NIT), 65535) for each in struct.unpack(">II", light))
         yield _CARRIED[b"clli"], box(b"clli", struct.pack(">HH", *levels))
     if len(display := metadata.colour_chunks.get(b"mDCV", b"")) == _DISPLAY_BYTES:
         yield _CARRIED[b"mdcv"], box(b"mdcv", _primaries_in_order(display, (1, 2, 0)))

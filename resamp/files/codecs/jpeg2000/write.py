@@ -85,7 +85,7 @@ def _flatness(pixels: Array) -> float:
         has_detail[:, 1:] |= channel[:, 1:] != channel[:, :-1]
     for axis, side in enumerate(pixels.shape[:2]):
         has_detail = np.logical_or.reduceat(has_detail, np.arange(0, side, _BLOCK), axis)
-    return 10 * math.log10(has_detail.size / max(np.count_nonzero(has_detail), 1))
+    return 10 * math.log10(has_detail.size / max(int(has_detail.sum()), 1))
 
 
 def _comments(picture: Picture, notice: Notice) -> list[bytes]:

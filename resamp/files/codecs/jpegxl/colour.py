@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from resamp.colour import curves, icc
-from resamp.colour.curves import Curve, is_plausible_gamma, power_curve
-from resamp.colour.declared_curves import curve_and_primaries, stated_peak
+from resamp.colour.curves import HLG_NITS, PQ_NITS, Curve, is_plausible_gamma, power_curve
+from resamp.colour.declared_curves import UNITS_IN_A_NIT, curve_and_primaries, stated_peak
 from resamp.colour.primaries import matrix_of_chromaticities, matrix_of_colourants
 from resamp.errors import Notice
 from resamp.files.codecs.common.ledger import with_parts
@@ -18,8 +18,6 @@ from resamp.files.codecs.jpegxl.codestream.header import USUAL_NITS, Header
 from resamp.files.codecs.jpegxl.codestream.profile import MOST_PROFILE_BYTES
 from resamp.metadata.model import Metadata
 from resamp.metadata.parts import Part
-
-PQ_NITS, HLG_NITS = 10_000.0, 1000.0  # the brightest that PQ holds, and HLG's reference display
 
 _CURVES = {
     stated.SRGB: curves.SRGB,
@@ -37,7 +35,6 @@ _CODED_PRIMARIES: dict[tuple[tuple[float, ...], tuple[float, ...]], int] = {
     (stated.D65, stated.P3_COLOURS): 12,
 }
 _FULL_RANGE_RGB = b"\0\1"  # the last two bytes of `cICP`
-_UNITS_IN_A_NIT = 10_000  # in `cLLI`
 _SRGB_TO_XYZ = (
     (0.412391, 0.357584, 0.180481),
     (0.212639, 0.715169, 0.072192),
@@ -74,7 +71,7 @@ def with_colour(metadata: Metadata, header: Header) -> Metadata:
     if primaries and space.curve not in (stated.GAMMA, stated.DCI, stated.UNKNOWN):
         chunks = {b"cICP": bytes([primaries, space.curve]) + _FULL_RANGE_RGB}
         if space.curve == stated.PQ and USUAL_NITS != header.nits < PQ_NITS:
-            chunks[b"cLLI"] = struct.pack(">I4x", round(header.nits * _UNITS_IN_A_NIT))
+            chunks[b"cLLI"] = struct.pack(">I4x", round(header.nits * UNITS_IN_A_NIT))
         return replace(metadata, colour_chunks=chunks)
     points = space.white + space.colours
     if curve and (profile := icc.built_profile(curve, points, grey=space.is_grey)):

@@ -13,18 +13,18 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from resamp.arrays import Array, convert_depth, full_scale
-from resamp.colour.curves import HLG, PQ, SRGB
+from resamp.colour.curves import HLG, PQ, PQ_NITS, SRGB
 from resamp.colour.icc import space_of
-from resamp.colour.primaries import SRGB_LUMINANCE, SRGB_PRIMARIES, matrix_of_chromaticities
+from resamp.colour.primaries import SRGB_PRIMARIES, matrix_of_chromaticities
+from resamp.colour.tone_mapping import on_hlg_display
 from resamp.files.codecs.jpegxl.codestream.colour_space import ColourSpace
 from resamp.files.codecs.jpegxl.codestream.header import USUAL_NITS
-from resamp.files.codecs.jpegxl.colour import HLG_NITS, PQ_NITS, curve_of
+from resamp.files.codecs.jpegxl.colour import curve_of
 from resamp.threads import ordered_map
 
 Conversion: TypeAlias = Callable[[Array], Array]
 """From (rows, columns, colours) of any dtype to as many floats."""
 
-_HLG_GAMMA = 1.2  # of its reference display
 _RELATIVE = 1  # the rendering intent that keeps colours as they are
 _TRIAL_VALUES, _TRIAL_ERROR = (0.25, 0.5, 0.75), 0.02
 _STRIP_PIXELS = 1 << 18
@@ -34,7 +34,6 @@ def light_by_formula(space: ColourSpace) -> Conversion:
     """The light of samples, where 1 is as bright as the encoder takes white to be."""
     curve = curve_of(space) or SRGB
     matrix = matrix_of_chromaticities(space.white + space.colours)
-    weights = np.array((1,) if space.is_grey else SRGB_LUMINANCE, np.float32)
 
     @cache
     def table(dtype: np.dtype[Any]) -> Array:
@@ -47,9 +46,8 @@ def light_by_formula(space: ColourSpace) -> Conversion:
             light = np.copysign(curve.to_light(np.abs(samples, dtype=np.float32)), samples)
         if matrix is not None and space.colours != SRGB_PRIMARIES[2:]:
             light = light @ matrix.T.astype(np.float32)
-        if curve is HLG:  # It records a scene, which a display shows with more contrast.
-            gain = np.maximum(light @ weights, 0) ** (_HLG_GAMMA - 1) * (HLG_NITS / USUAL_NITS)
-            light *= gain[..., None]
+        if curve is HLG:
+            return on_hlg_display(light) / USUAL_NITS
         return np.asarray(light * (PQ_NITS / USUAL_NITS) if curve is PQ else light)
 
     return convert

@@ -23,6 +23,7 @@ from resamp.files.formats import PNG
 from resamp.metadata import photoshop
 from resamp.metadata.model import Metadata, exif_from
 from resamp.metadata.parts import Part
+from resamp.metadata.resolution import METRES_PER_INCH
 
 _COLOUR = (b"cICP", b"mDCV", b"cLLI", b"sRGB", b"gAMA", b"cHRM")
 METADATA_CHUNKS = (*_COLOUR, *TEXT_CHUNKS, b"iCCP", b"pHYs", b"eXIf")
@@ -32,7 +33,6 @@ _XMP = "XML:com.adobe.xmp"
 # ImageMagick repeats EXIF as text. The turn is applied, and the thumbnail is reported with EXIF.
 _OBSOLETE_TEXT = ("exif:Orientation", "tiff:Orientation", "exif:thumbnail:")
 _FIELD_NAMES = {"icc": "colour profile", "xmp": "set of XMP data", "iptc": "set of IPTC data"}
-_INCH = 0.0254
 _DENSITY = struct.Struct(">IIB")  # across, down, and whether they are per metre
 
 
@@ -130,8 +130,8 @@ class _Gathering:
 
 def _dpi(per_metre: int) -> float:
     """The whole number that was rounded to this density, if there is one."""
-    whole = round(per_metre * _INCH)
-    return whole if round(whole / _INCH) == per_metre else per_metre * _INCH
+    whole = round(per_metre * METRES_PER_INCH)
+    return whole if round(whole / METRES_PER_INCH) == per_metre else per_metre * METRES_PER_INCH
 
 
 def metadata_chunks(metadata: Metadata) -> Iterator[bytes]:
@@ -142,7 +142,7 @@ def metadata_chunks(metadata: Metadata) -> Iterator[bytes]:
         if name != b"sRGB" or not metadata.icc:
             yield chunk(name, data)
     if metadata.dpi:
-        density = (min(round(each / _INCH), 2**31 - 1) for each in metadata.dpi)
+        density = (min(round(each / METRES_PER_INCH), 2**31 - 1) for each in metadata.dpi)
         yield chunk(b"pHYs", _DENSITY.pack(*density, 1))
     elif metadata.aspect:
         yield chunk(b"pHYs", _DENSITY.pack(*metadata.aspect, 0))
