@@ -49,7 +49,7 @@ _COORDINATES = re.compile(
     # 51 deg 30' N
     | \d \s? (?:\xc2?\xb0|deg) [\d\s.,'"\x80-\xff]{0,30} [NS] (?![a-z])
     # N51.507 W0.127, or N 51 30.4 W 0 7.7, with any signs for degrees and minutes
-    | [NS] \s? \d{1,2} [\d\s.,:'"\x80-\xff]{4,30} [EW] \s? \d
+    | [NS] \s? \d{1,2} [\s.,:\x80-\xff] [\d\s.,:'"\x80-\xff]{3,40} [EW] \s? \d
     # 51.507N 0.127W, or 51:30:26N 0:07:39W
     | \d \. \d{3,20} [\s,]? [NS] [\s,]{1,3} \d
     | \d [\s.,:] \d{1,20} \s? [NS] [\s,;]{1,3} \d [\d\s.,:]{3,30} [EW] (?![A-Za-z])

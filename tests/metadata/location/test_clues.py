@@ -74,6 +74,7 @@ def test_text_that_states_a_place(text, encoding):
         "A country lane: sunset",
         "Lens Model                      : EF-S 18-55mm",
         "<name>width</name>",
+        "SN12345678E5",
         "Nikon N90S 50 mm E",
         "0.123456 , -0.234567",
         "1920.0000 1080.0000",
