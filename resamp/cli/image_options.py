@@ -139,7 +139,7 @@ def shared_options(kernel: str, edge: Edge) -> dict[str, list[click.Option]]:
             _option("--no-antialias", "Do not widen the kernel where the image shrinks."),
             _option("--anti-ring", "Keep each value within its nearest samples: no halos."),
             _option("--plain-alpha", "Treat alpha as one more channel."),
-            _option("--exact", "Decode JPEGs at full size, however much they shrink."),
+            _option("--exact", "Decode JPEGs at full size, however much `zoom` shrinks them."),
             _option(
                 "--axes",
                 "The axes of a NumPy file or a plain TIFF stack, as in ZYX or TZCYX.",
@@ -162,7 +162,9 @@ def shared_options(kernel: str, edge: Edge) -> dict[str, list[click.Option]]:
             _option("--lossless", "For WebP, AVIF, JPEG XL and JPEG 2000."),
             _option("--compression", "For PNG and TIFF.", click.IntRange(0, 9), metavar="N"),
             _option(
-                "--max-bytes", "Take the highest quality that fits, e.g. 200k.", value_types.AMOUNT
+                "--max-bytes",
+                "Take the highest quality that fits, e.g. in 200k; -q caps it.",
+                value_types.AMOUNT,
             ),
             _option("--progressive", "Write a JPEG that appears coarsely first as it loads."),
             _option(
@@ -179,7 +181,9 @@ def shared_options(kernel: str, edge: Edge) -> dict[str, list[click.Option]]:
                 "Change the depth; white stays white. 1 is black and white.",
                 choice(*DEPTHS),
             ),
-            _option("--profile", "Convert any colour, CMYK and HDR too.", choice(*PROFILES)),
+            _option(
+                "--profile", "Convert any colour to sRGB, CMYK and HDR too.", choice(*PROFILES)
+            ),
             _option(
                 "--dpi",
                 "Set the resolution, or scale it so that the printed size stays.",

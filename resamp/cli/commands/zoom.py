@@ -82,8 +82,10 @@ def zoom(
 
     IN and OUT may be - for standard input and output.
     """
-    if (scale and sizes) or not (scale or sizes or crop or z_scale):
+    if scale and sizes:
         raise click.UsageError("give either -s/--scale or --size")
+    if not (scale or sizes or crop or z_scale):
+        raise click.UsageError("give either -s/--scale or --size; -s 1 keeps the size")
     if fit != "contain" and not (sizes and all(map(all, sizes))):
         raise click.UsageError(f"--fit {fit} needs a --size with both sides, as in 800x600")
     if crop and (min(crop[:2]) < 0 or min(crop[2:]) <= 0):

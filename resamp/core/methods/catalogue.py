@@ -136,7 +136,7 @@ FAMILIES: dict[str, list[Entry]] = {
     "Rotation only": [
         Entry(
             "fourier",
-            "Loses next to nothing, but rings at hard edges",
+            "Rotating only: loses next to nothing, but rings at hard edges",
             _from_file("fourier", "Fourier"),
         ),
     ],
