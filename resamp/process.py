@@ -25,6 +25,11 @@ _BLAS_VARIABLES = (
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _STANDARD_ERROR = 2
 _LARGEST_REUSED_BLOCK = 24 << 20
+_LARGEST_REUSED_PICTURE = 96 << 20  # 33 million RGB pixels
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # glibc's numbers for these settings
+
+MOST_KEPT_FOR_REUSE = 2 * _LARGEST_REUSED_PICTURE
+"""The free bytes that a process may hold on to after `reuse_picture_memory`."""
 
 _ours = False
 _exit_status: int | None = None
@@ -81,6 +86,21 @@ def prepare_for_images() -> None:
     warnings.filterwarnings("ignore", message=r"Reading `\.npy`")
     silence_logs("PIL", "imagecodecs", "imageio", "tifffile")
     _reuse_freed_memory()
+
+
+def reuse_picture_memory() -> None:
+    """Let the next picture have the memory of the last, in a process that does many in turn.
+
+    glibc otherwise hands every block of over 32 MiB back to the system, which has to clear it
+    again. Before version 2.35 it refuses the setting, and other allocators lack it.
+    """
+    if sys.platform != "linux":
+        return
+    import ctypes
+
+    set_option = getattr(ctypes.CDLL(None), "mallopt", None)
+    if set_option and set_option(_M_MMAP_THRESHOLD, _LARGEST_REUSED_PICTURE):
+        set_option(_M_TRIM_THRESHOLD, MOST_KEPT_FOR_REUSE)
 
 
 def silence_logs(*libraries: str) -> None:

@@ -1,6 +1,7 @@
 """Worker processes: how they share the machine, and what happens when one dies."""
 
 import json
+import platform
 import signal
 import subprocess
 import sys
@@ -163,3 +164,28 @@ def test_the_sizes_that_were_done_before_a_crash_stay_done(noise, files, width, 
     done = [row["output"] for row in map(json.loads, out.splitlines()) if not row["error"]]
     assert (status, len(out.splitlines()), "crashed" in line) == (1, 3, True)
     assert (files("o"), done) == (left, [f"o/{name}" for name in left])
+
+
+def has_glibc(*least):
+    name, version = platform.libc_ver()
+    return name == "glibc" and tuple(map(int, version.split("."))) >= least
+
+
+@pytest.mark.skipif(not has_glibc(2, 35), reason="only a recent glibc keeps such large blocks")
+@pytest.mark.parametrize(
+    ("count", "memory", "is_reused"), [(2, 8 << 30, True), (2, 1 << 28, False), (1, 8 << 30, False)]
+)
+def test_freed_pictures_are_reused_in_a_long_run_with_room(noise, count, memory, is_reused):
+    program = f"""if True:
+        import numpy, resamp.cli, resamp.batch.conversion as conversion
+        import resamp.batch.executors.pool as pool
+        def load(*arguments, original=conversion.load):
+            numpy.ones(40 << 20, "u1")
+            # Memory that is new from the system holds zeros.
+            print(bool(numpy.empty(40 << 20, "u1")[20 << 20]), flush=True)
+            return original(*arguments)
+        conversion.load, pool.spare_memory = load, lambda: {memory}
+        resamp.cli.main()
+    """
+    noise(*(f"in/{number}.png" for number in range(count)))
+    assert python(program, "zoom -s 2 in -o out -j 1") == (0, f"{is_reused}\n" * count, [])

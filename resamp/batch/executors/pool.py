@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from resamp import threads
+from resamp import process, threads
 from resamp.batch.executors.executor import RowProgress
 from resamp.batch.executors.worker import Connection, Worker, with_news
 from resamp.batch.jobs import Outcome
@@ -59,6 +59,9 @@ class _Run:
     def __init__(self, pool: WorkerPool, schedule: Schedule) -> None:
         self.pool, self.schedule, self.tasks = pool, schedule, schedule.tasks
         self._size = min(pool.cores, len(self.tasks))
+        # What idle workers keep is not reserved, so it must be small beside the spare memory.
+        can_spare = self._size * process.MOST_KEPT_FOR_REUSE <= pool.memory // 2
+        self._reuses_memory = can_spare and len(self.tasks) > self._size
         self._seats: list[_Seat] = []
         self._short_of_memory: deque[tuple[_Seat, int]] = deque()
 
@@ -87,7 +90,8 @@ class _Run:
             target = self.tasks[turn.number].jobs[0].target
             quiet = not str(target).startswith(("/dev/", "/proc/"))
             cores, reports = self.pool.cores // self._size, self.pool.progress is not None
-            seat = _Seat(Worker(_serve, self.tasks, cores, reports, quiet=quiet))
+            worker = Worker(_serve, self.tasks, cores, reports, self._reuses_memory, quiet=quiet)
+            seat = _Seat(worker)
             self._seats.append(seat)
         seat.turn = turn
         _tell(seat, turn)
@@ -168,8 +172,16 @@ class _Messenger:
                 self._connection.send(_Advance(rows, total))
 
 
-def _serve(connection: Connection, tasks: Sequence[Task], cores: int, reports_rows: bool) -> None:
+def _serve(
+    connection: Connection,
+    tasks: Sequence[Task],
+    cores: int,
+    reports_rows: bool,
+    reuses_memory: bool,
+) -> None:
     messenger = _Messenger(connection, reports_rows)
+    if reuses_memory:
+        process.reuse_picture_memory()
     with threads.limit(cores):
         while True:
             turn: Turn = connection.recv()
