@@ -98,4 +98,4 @@ for path in pathlib.Path(sys.argv[1]).iterdir():
     assert not modules & {"tifffile", "PIL.TiffImagePlugin", "PIL.GifImagePlugin"}
     # imagecodecs loads each codec when it is first used.
     codecs = {name.removeprefix("imagecodecs._") for name in modules if "imagecodecs._" in name}
-    assert codecs <= {"jpeg8", "shared", "shared_cython"}
+    assert codecs <= {"jpeg8", "jpeg", "shared", "shared_cython"}  # jpeg8 was renamed to jpeg.

@@ -142,10 +142,10 @@ def _by_pillow(data: bytes, reduction: int) -> Array:
 
 
 def _by_imagecodecs(frame: Frame, data: bytes) -> Array:
-    from imagecodecs import jpeg8_decode
+    from resamp.files.codecs.common import libjpeg
 
     space = _SPACES[len(frame.channels)].replace("GRAY", "GRAYSCALE")
     # libjpeg converts no colours in a lossless file, so it is told that there are none to convert.
     stored = space if frame.lossless else None
     with library_decoding():
-        return jpeg8_decode(data, colorspace=stored, outcolorspace=space)
+        return libjpeg.decode(data, colorspace=stored, outcolorspace=space)

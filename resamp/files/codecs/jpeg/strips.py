@@ -12,9 +12,9 @@ from contextlib import closing
 from itertools import cycle
 
 import numpy as np
-from imagecodecs import jpeg8_encode
 
 from resamp.arrays import Array
+from resamp.files.codecs.common import libjpeg
 from resamp.files.codecs.common.damage import library_encoding
 from resamp.files.codecs.jpeg.frame import Frame
 from resamp.files.codecs.jpeg.segments import END, RESTART_INTERVAL, SCAN, Segment, split
@@ -33,7 +33,7 @@ def encoded(raster: Raster, quality: int, full_chroma: bool) -> list[Segment]:
 
     def file_of(pixels: Array) -> bytes:
         with library_encoding(JPEG):
-            return bytes(jpeg8_encode(pixels, quality, subsampling="444" if full_chroma else "420"))
+            return libjpeg.encode(pixels, quality, subsampling="444" if full_chroma else "420")
 
     if height * width <= _MOST_PIXELS_IN_ONE_PIECE:
         return split(file_of(raster.array()))[0]

@@ -34,7 +34,8 @@ BLEND = 2
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
 def test_every_sample_type_is_kept(dtype, channels):
     image = noise(9, 11, channels, dtype=np.uint16)
-    image = image.astype(dtype) if "u" in dtype else (image / 9999 - 1).astype(dtype)
+    # libjxl 0.13 refuses to code noise that has both signs within a channel.
+    image = (image if "u" in dtype else image / 9999 * [-1, 1, 1, 1][:channels]).astype(dtype)
     picture = load(bare(image, planar=False))
     assert_same(picture.arrays()[0], image)
     assert (picture.alpha, picture.lossless) == (channels in (2, 4), True)

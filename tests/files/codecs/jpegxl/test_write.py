@@ -174,12 +174,14 @@ class TestEitherFormat:
                 store(picture, name, **settings)
 
     def test_12_bits_stay_12_unless_16_are_asked_for(self, name, cli):
-        samples, decode = noise(8, 8, 3, dtype=np.uint16) >> 4, imagecodecs.imread
-        encode = imagecodecs.jpegxl_encode if name == "jxl" else imagecodecs.jpeg2k_encode
+        samples, codec = (
+            noise(8, 8, 3, dtype=np.uint16) >> 4,
+            "jpegxl" if name == "jxl" else "jpeg2k",
+        )
+        encode, decode = (getattr(imagecodecs, f"{codec}_{verb}") for verb in ("encode", "decode"))
         source = bytes(encode(samples, bitspersample=12))
-        codec = "jpegxl" if name == "jxl" else "jpeg2k"
         out, notices = through(cli, source, "rotate -a 90", name)
-        assert_same(decode(out, codec=codec), np.rot90(samples))
+        assert_same(decode(out), np.rot90(samples))
         assert notices == []
-        assert decode(through(cli, source, "rotate -a 90 -q 80", name)[0], codec=codec).max() < 4096
+        assert decode(through(cli, source, "rotate -a 90 -q 80", name)[0]).max() < 4096
         assert load(through(cli, source, "rotate -a 90 --depth 16", name)[0]).bits == 16

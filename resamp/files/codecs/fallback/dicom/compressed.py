@@ -13,6 +13,7 @@ import imagecodecs
 import numpy as np
 
 from resamp.arrays import Array
+from resamp.files.codecs.common import libjpeg
 from resamp.files.codecs.common.boxes import find
 from resamp.files.codecs.common.damage import (
     DamageError,
@@ -97,7 +98,7 @@ def _jpeg(data: bytes, shape: tuple[int, int, int], size: int) -> Frame:
         if marker == _JPEG_LS_FRAME:
             samples = imagecodecs.jpegls_decode(data)
         else:
-            samples = imagecodecs.jpeg8_decode(data, colorspace=space, outcolorspace=space)
+            samples = libjpeg.decode(data, colorspace=space, outcolorspace=space)
     # Many headers describe the pixels as they were before compression, so the JPEG's word counts.
     is_ycbcr = None
     if header[FRAME_HEADER.size :: 3] == b"RGB":  # the channels' names

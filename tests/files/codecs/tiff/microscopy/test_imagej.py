@@ -77,10 +77,13 @@ def test_a_pixel_size_that_cannot_follow_goes_while_the_axes_stay(cli, command):
 
 
 def test_each_axis_keeps_its_own_unit_and_its_spelling(cli):
-    source = imagej(pixel=(0.25, 500), unit="\\u00B5m", yunit="nm", spacing=2)
+    # Some versions of tifffile escape and unescape units, so the bytes are set and read here.
+    source = imagej(pixel=(0.25, 500), unit="PENDING", yunit="nm", spacing=2)
+    source = source.replace(b"PENDING", b"\\u00B5m")
     assert probe(source).stack.voxel == pytest.approx((2, 0.5, 0.25))
     file, _ = run(cli, source, "rotate -a 90")
-    units = [file.imagej_metadata[key] for key in ("unit", "yunit", "zunit")]
+    said = dict(line.split("=") for line in file.pages[0].description.splitlines())
+    units = [said[key] for key in ("unit", "yunit", "zunit")]
     assert (units, pixel_of(file)) == (["nm", "\\u00B5m", "\\u00B5m"], [500, 0.25])
 
 
