@@ -65,9 +65,8 @@ class _Overlaps:
                 values[part] = self(x[part], y[part])
             return values
         top, left = (np.floor(at + 0.5).astype(np.intp) for at in (y - self._tall, x - self._wide))
-        window = self._source.window(
-            top.min(), top.max() + self._rows, left.min(), left.max() + self._columns
-        )
+        bottom, right = int(top.max()) + self._rows, int(left.max()) + self._columns
+        window = self._source.window(int(top.min()), bottom, int(left.min()), right)
         # From here on, a position counts from the corner of the first square that it may touch.
         points = np.stack([x + 0.5 - left, y + 0.5 - top])
         firsts = np.stack([left - left.min(), top - top.min()])

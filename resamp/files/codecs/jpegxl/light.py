@@ -6,7 +6,7 @@ takes it as floats, and returns it so if the header asks for that.
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import imagecodecs
 import numpy as np
@@ -55,7 +55,7 @@ def light_by_formula(space: ColourSpace) -> Conversion:
 
 def through_profile(profile: bytes, is_grey: bool, *, to_light: bool) -> Conversion | None:
     """From a profile's samples to light or back, unless Little CMS cannot do that."""
-    model = "gray" if is_grey else "rgb"
+    model: Literal["gray", "rgb"] = "gray" if is_grey else "rgb"
     if space_of(profile) != model.upper():
         return None
     points = [value for at in (0, 2, 4, 6) for value in (*SRGB_PRIMARIES[at : at + 2], 1.0)]
