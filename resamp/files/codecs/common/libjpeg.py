@@ -2,6 +2,9 @@
 
 Since 2026.11 they are `jpeg_*`, and `jpeg8_*` is deprecated. Before, `jpeg_*` was a wrapper that
 handed whatever libjpeg-turbo refused to another library.
+
+`decode` and `encode` are the library's own functions, not wrappers, so that no code of ours runs
+in the blocks that blame an exception on the file or the encoder.
 """
 
 from collections.abc import Callable
@@ -12,16 +15,10 @@ import imagecodecs
 from resamp.arrays import Array
 
 
-def decode(data: bytes, **settings: Any) -> Array:
-    """The samples of a whole JPEG file."""
-    return _function("decode")(data, **settings)
-
-
-def encode(pixels: Array, quality: int, **settings: Any) -> bytes:
-    """A whole JPEG file."""
-    return bytes(_function("encode")(pixels, quality, **settings))
-
-
-def _function(verb: str) -> Callable[..., Array]:
-    found: Callable[..., Array] | None = getattr(imagecodecs, f"jpeg8_{verb}", None)
+def _function(verb: str) -> Callable[..., Any]:
+    found: Callable[..., Any] | None = getattr(imagecodecs, f"jpeg8_{verb}", None)
     return found or getattr(imagecodecs, f"jpeg_{verb}")
+
+
+decode: Callable[..., Array] = _function("decode")
+encode: Callable[..., bytes | bytearray] = _function("encode")

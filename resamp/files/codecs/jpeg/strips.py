@@ -32,8 +32,9 @@ def encoded(raster: Raster, quality: int, full_chroma: bool) -> list[Segment]:
     height, width, _ = raster.shape
 
     def file_of(pixels: Array) -> bytes:
+        subsampling = "444" if full_chroma else "420"
         with library_encoding(JPEG):
-            return libjpeg.encode(pixels, quality, subsampling="444" if full_chroma else "420")
+            return bytes(libjpeg.encode(pixels, quality, subsampling=subsampling))
 
     if height * width <= _MOST_PIXELS_IN_ONE_PIECE:
         return split(file_of(raster.array()))[0]
